@@ -1,0 +1,103 @@
+"""What a mechanism is."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Any, Literal
+
+from mechanisms.failures import MechanismError, failure
+from small_cases.errors import InputError, InvalidAnswer, OutOfReach
+from small_cases.lotteries import Lottery, read_answer
+from small_cases.rankings import Ranking, as_permutation
+from small_cases.settings import Setting
+from small_cases.tally import Tally, listed
+
+
+class UndefinedSize(InputError):
+    """The mechanism is not defined for this number of agents or alternatives."""
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class Mechanism(ABC):
+    """A map from profiles to outcomes or lotteries."""
+
+    name: str
+    summary: str = ""
+    # The kinds of setting that it is defined in, the default first. Empty means any.
+    kinds: tuple[str, ...] = ()
+    # True if it is meant to return lotteries. A user's function shows that by returning one.
+    randomized: bool = False
+    # True if `name` alone rebuilds it from the catalogue, with no outside code.
+    built_in: bool = False
+
+    def __repr__(self) -> str:
+        return f"<mechanism {self.name}>"
+
+    def require(self, setting: Setting) -> None:
+        """Raise InputError unless the mechanism is defined in `setting`."""
+        if self.kinds and setting.kind not in self.kinds:
+            raise InputError(
+                f"{self.name} is a mechanism for {' or '.join(self.kinds)}, not {setting.kind}"
+            )
+
+    @abstractmethod
+    def lottery(self, profile: Sequence[Ranking], setting: Setting) -> Lottery:
+        """The validated answer at one profile. Raises MechanismError."""
+
+    @property
+    def reads_tally(self) -> bool:
+        """Whether it cannot see who holds which ranking, and so is anonymous by construction."""
+        return False
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class Rule(Mechanism):
+    """A mechanism given by one Python function, built in or a user's."""
+
+    function: Callable[..., object]
+    # What the function is called with. "electorate" is a profile that may be stored in runs.
+    takes: Literal["profile", "profile and setting", "electorate", "tally"] = "profile"
+    options: Mapping[str, Any] = field(default_factory=dict)
+    # Says why the rule is undefined in a setting, or returns None.
+    size_fault: Callable[[Setting], str | None] | None = None
+
+    @property
+    def reads_tally(self) -> bool:
+        return self.takes == "tally"
+
+    def require(self, setting: Setting) -> None:
+        super().require(setting)
+        if self.size_fault and (fault := self.size_fault(setting)):
+            raise UndefinedSize(f"{self.name} {fault}; here n = {setting.n} and m = {setting.m}")
+        for option, size in (("ties", setting.m), ("priority", setting.n), ("owners", setting.n)):
+            if option in self.options:
+                as_permutation(self.options[option], size, f"{self.name}'s {option}")
+        if self.options.get("agent", 0) not in range(setting.n):
+            raise InputError(f"{self.name}'s agent must be one of 0..{setting.n - 1}")
+
+    def bind(self, setting: Setting) -> Callable[[Any], object]:
+        """The bare function of a profile, with nothing validated, for hot loops."""
+        function = partial(self.function, **self.options) if self.options else self.function
+        if self.takes == "tally":
+            return lambda profile: function(Tally.of(profile))
+        if self.takes == "profile and setting":
+            return lambda profile: function(profile, setting)
+        return function
+
+    def lottery(self, profile: Sequence[Ranking], setting: Setting) -> Lottery:
+        given = profile if self.takes in ("tally", "electorate") else listed(profile)
+        try:
+            answer = self.bind(setting)(given)
+        except (KeyboardInterrupt, OutOfReach):
+            raise
+        except BaseException as error:
+            raise failure(self.name, error, profile) from error
+        return self.validate(answer, profile, setting)
+
+    def validate(self, answer: object, profile: Sequence[Ranking], setting: Setting) -> Lottery:
+        """The lottery that the function's answer at `profile` stands for."""
+        try:
+            return read_answer(answer, setting)
+        except InvalidAnswer as fault:
+            raise MechanismError.at(f"{self.name} returned {fault}", profile) from None

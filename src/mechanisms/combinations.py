@@ -1,0 +1,102 @@
+"""Mechanisms made of others: mixtures, and the ε-construction of Theorems 3.6 and 3.7."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+
+from mechanisms.base import Mechanism
+from small_cases.errors import InputError
+from small_cases.lotteries import Lottery, blend
+from small_cases.rankings import Ranking
+from small_cases.rationals import rational
+from small_cases.settings import Outcome, Setting
+from small_cases.tally import Tally, listed
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class Mixture(Mechanism):
+    """Draws one of its parts, with weights that do not depend on the profile."""
+
+    parts: tuple[tuple[Fraction, Mechanism], ...]
+
+    @classmethod
+    def of(cls, weighted: Sequence[tuple[object, Mechanism]]) -> "Mixture":
+        parts = [(rational(weight, "a mixture's weight"), part) for weight, part in weighted]
+        if any(weight < 0 for weight, _ in parts):
+            raise InputError("a mixture's weights cannot be negative")
+        if (total := sum(weight for weight, _ in parts)) != 1:
+            raise InputError(f"a mixture's weights add up to {total}, not 1")
+        parts = [(weight, part) for weight, part in parts if weight]
+        limits = [part.kinds for _, part in parts if part.kinds]
+        kinds = tuple(k for k in (limits[0] if limits else ()) if all(k in each for each in limits))
+        if limits and not kinds:
+            raise InputError("a mixture's parts must be mechanisms for the same setting")
+        return cls(
+            name=" + ".join(f"{weight} {part.name}" for weight, part in parts),
+            kinds=kinds,
+            randomized=any(part.randomized for _, part in parts) or len(parts) > 1,
+            parts=tuple(parts),
+        )
+
+    @property
+    def reads_tally(self) -> bool:
+        return all(part.reads_tally for _, part in self.parts)
+
+    def require(self, setting: Setting) -> None:
+        for _, part in self.parts:
+            part.require(setting)
+
+    def lottery(self, profile: Sequence[Ranking], setting: Setting) -> Lottery:
+        return blend(((w, part.lottery(profile, setting)) for w, part in self.parts), setting)
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class Perturbed(Mechanism):
+    """Follows `base`, except that with probability ε it serves a random agent."""
+
+    base: Mechanism
+    epsilon: Fraction
+
+    @classmethod
+    def of(cls, base: Mechanism, epsilon: object) -> "Perturbed":
+        chance = rational(epsilon, "epsilon")
+        if not 0 < chance < 1:
+            raise InputError(f"epsilon must lie strictly between 0 and 1, not {chance}")
+        name = f"{base.name} with ε = {chance}"
+        return cls(name=name, kinds=base.kinds, randomized=True, base=base, epsilon=chance)
+
+    @property
+    def reads_tally(self) -> bool:
+        return self.base.reads_tally
+
+    def require(self, setting: Setting) -> None:
+        self.base.require(setting)
+
+    def lottery(self, profile: Sequence[Ranking], setting: Setting) -> Lottery:
+        usual = self.base.lottery(profile, setting)
+        noise = perturbation(profile, setting)
+        return blend([(1 - self.epsilon, usual), (self.epsilon, noise)], setting)
+
+
+def serve_agent(agent: int, ranking: Ranking, setting: Setting) -> Lottery:
+    """Give the agent its r-th of k classes, with weights k, k-1, ..., 1."""
+    classes = setting.preference(agent, ranking)
+    k = len(classes)
+    given = {
+        setting.serve(agent, c): Fraction(2 * (k - r), k * (k + 1)) for r, c in enumerate(classes)
+    }
+    return Lottery(setting, given or {setting.serve(agent, None): Fraction(1)})
+
+
+def perturbation(profile: Sequence[Ranking], setting: Setting) -> Lottery:
+    """Serve an agent drawn uniformly."""
+    m = setting.m
+    if setting.one_share:
+        chances: dict[Outcome, Fraction] = defaultdict(Fraction)
+        for outcome, row in enumerate(Tally.of(profile).positions()):
+            points = sum((m - r) * voters for r, voters in enumerate(row))
+            chances[outcome] = Fraction(2 * points, setting.n * m * (m + 1))
+        return Lottery(setting, dict(chances))
+    turns = (serve_agent(j, ranking, setting) for j, ranking in enumerate(listed(profile)))
+    return blend(((Fraction(1, setting.n), turn) for turn in turns), setting)

@@ -1,0 +1,109 @@
+"""Imports a user's file and its neighbours without letting their names clash with anything.
+
+The folder becomes a private package. Its modules get an `__import__` that looks beside them
+first, as a script's would. So `import mechanisms` finds the user's mechanisms.py there, even
+inside a function, and still finds ours everywhere else.
+"""
+
+import builtins
+import importlib
+import importlib.util
+import sys
+from collections.abc import Mapping, Sequence
+from functools import cache
+from importlib.abc import MetaPathFinder
+from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
+from itertools import count
+from pathlib import Path
+from types import CodeType, ModuleType
+from typing import Any
+
+_PREFIX = "_verifier_user_"
+_numbers = count()
+
+
+def import_file(path: Path) -> ModuleType:
+    """Run a source file as a module. Each call reads it and its neighbours afresh."""
+    path = path.resolve()
+    package = _new_package(path.parent)
+    name = f"{package}.{path.stem.replace('.', '_')}"
+    loader = _Loader(name, str(path))
+    spec = importlib.util.spec_from_file_location(name, path, loader=loader)
+    assert spec is not None
+    module = sys.modules[name] = importlib.util.module_from_spec(spec)
+    loader.exec_module(module)
+    return module
+
+
+def import_from_folder(folder: Path, name: str) -> ModuleType:
+    """Import a module, by its dotted name, from a folder."""
+    return importlib.import_module(f"{_new_package(folder)}.{name}")
+
+
+def has_module(folder: Path, name: str) -> bool:
+    """Whether a script in the folder would find the top-level module `name` there."""
+    if name == "verifier" or name in sys.builtin_module_names:
+        return False
+    if (folder / f"{name}.py").is_file() or (folder / name / "__init__.py").is_file():
+        return True
+    if not (folder / name).is_dir():
+        return False
+    # A bare folder yields to any real module of its name, but not to our own packages.
+    if name in ("mechanisms", "properties", "small_cases"):
+        return True
+    spec = PathFinder.find_spec(name)
+    return spec is None or spec.origin is None
+
+
+def _new_package(folder: Path) -> str:
+    if not any(isinstance(finder, _Finder) for finder in sys.meta_path):
+        sys.meta_path.insert(0, _Finder())
+    if str(folder) not in sys.path:
+        # Last, so it hides nothing. This serves importlib.import_module and compiled neighbours.
+        sys.path.append(str(folder))
+    importlib.invalidate_caches()
+    spec = ModuleSpec(f"{_PREFIX}{next(_numbers)}", None, is_package=True)
+    spec.submodule_search_locations = [str(folder)]
+    sys.modules[spec.name] = importlib.util.module_from_spec(spec)
+    return spec.name
+
+
+@cache
+def _builtins_for(package: str) -> dict[str, Any]:
+    folder = Path(sys.modules[package].__path__[0])
+    is_neighbour = cache(lambda name: has_module(folder, name))
+
+    def import_beside(
+        name: str,
+        globals: Mapping[str, object] | None = None,
+        locals: Mapping[str, object] | None = None,
+        fromlist: Sequence[str] = (),
+        level: int = 0,
+    ) -> ModuleType:
+        top = name.partition(".")[0]
+        if level or not is_neighbour(top):
+            return builtins.__import__(name, globals, locals, fromlist, level)
+        module = builtins.__import__(f"{package}.{name}", globals, locals, fromlist)
+        return module if fromlist else sys.modules[f"{package}.{top}"]
+
+    return {**vars(builtins), "__import__": import_beside}
+
+
+class _Loader(SourceFileLoader):
+    def get_code(self, fullname: str) -> CodeType:
+        # Cached bytecode misses an edit made within the same second, and would certify old code.
+        return compile(self.get_data(self.path), self.path, "exec", dont_inherit=True)
+
+    def exec_module(self, module: ModuleType) -> None:
+        vars(module)["__builtins__"] = _builtins_for(module.__name__.partition(".")[0])
+        super().exec_module(module)
+
+
+class _Finder(MetaPathFinder):
+    def find_spec(
+        self, fullname: str, path: Sequence[str] | None, target: ModuleType | None = None
+    ) -> ModuleSpec | None:
+        spec = PathFinder.find_spec(fullname, path) if fullname.startswith(_PREFIX) else None
+        if spec is not None and isinstance(spec.loader, SourceFileLoader):
+            spec.loader = _Loader(fullname, spec.loader.path)
+        return spec

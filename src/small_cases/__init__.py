@@ -1,0 +1,1 @@
+"""The finite worlds: settings, preference domains, profiles and lotteries."""

@@ -1,0 +1,46 @@
+"""An exact checker for mechanisms over ordinal preferences.
+
+>>> check("borda", n=2, m=3, properties="pseudomonotone").verdict
+'refuted'
+"""
+
+import verifier.shadowing  # noqa: F401  (first, to explain a clash before it breaks an import)
+
+# isort: split
+from mechanisms.base import Mechanism
+from mechanisms.catalogue import built_in, scoring_rule
+from mechanisms.failures import MechanismError
+from mechanisms.functions import mechanism, tally_rule, top_choice_rule
+from small_cases.errors import InputError, VerifierError
+from small_cases.matching import Matching
+from small_cases.voting import IndifferenceClasses, Voting
+from verifier.checking import check
+from verifier.combining import mixture, with_epsilon
+from verifier.replaying import Replay, replay
+from verifier.results import Counterexample, Report, Result
+from verifier.running import Run, run
+
+__all__ = [
+    "Counterexample",
+    "IndifferenceClasses",
+    "InputError",
+    "Matching",
+    "Mechanism",
+    "MechanismError",
+    "Replay",
+    "Report",
+    "Result",
+    "Run",
+    "VerifierError",
+    "Voting",
+    "built_in",
+    "check",
+    "mechanism",
+    "mixture",
+    "replay",
+    "run",
+    "scoring_rule",
+    "tally_rule",
+    "top_choice_rule",
+    "with_epsilon",
+]

@@ -1,0 +1,35 @@
+"""The `verifier` command. Each handler returns an exit status and imports its engine late."""
+
+import sys
+
+import typer
+
+from verifier.cli import check, run
+from verifier.cli.process import guarded_process
+from verifier.cli.terminal import show
+
+app = typer.Typer(
+    help="Certify or refute mechanisms over ordinal preferences, exactly.\n\n"
+    "Exit status: 0 all hold, 1 something is refuted, 2 bad input or a failing mechanism, "
+    "3 unknown.",
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+    no_args_is_help=True,
+)
+app.command("check")(check.check)
+app.command("replay")(check.replay)
+app.command("run")(run.run)
+
+
+@app.command("list")
+def list_everything() -> None:
+    """List the built-in mechanisms and the properties."""
+    from verifier.render.listing import listing
+
+    show(listing())
+
+
+def main() -> None:
+    with guarded_process():
+        app(sys.argv[1:], prog_name="verifier")

@@ -1,0 +1,82 @@
+"""`verifier check` and `verifier replay`."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+import verifier
+from verifier.cli.terminal import MECHANISM_HELP, Epsilon, Json, SettingName, finish, working
+
+
+def check(
+    mechanism: Annotated[str, Argument(metavar="MECHANISM", help=MECHANISM_HELP)],
+    n: Annotated[
+        str | None, Option("-n", metavar="N", help="Agents: a number, or a range such as 1..7.")
+    ] = None,
+    m: Annotated[
+        str | None, Option("-m", metavar="M", help="Outcomes or items: a number or a range.")
+    ] = None,
+    properties: Annotated[
+        list[str] | None,
+        Option(
+            "-p",
+            "--property",
+            metavar="PROPERTY",
+            help="What to check; may be repeated. By default: pseudomonotone, lex-, weakly- and "
+            "strongly-truthful, and rank-factor.",
+        ),
+    ] = None,
+    setting: SettingName = None,
+    domain: Annotated[
+        str | None,
+        Option(metavar="single-peaked|FILE", help="Allow only these rankings, true or reported."),
+    ] = None,
+    epsilon: Epsilon = None,
+    at_most: Annotated[
+        str | None,
+        Option(metavar="BOUND", help="Bound the rank factor: 3/2, or 2*ceiling(log(n,2))."),
+    ] = None,
+    count: Annotated[bool, Option("--count", help="Count the violating profiles.")] = False,
+    engine: Annotated[str, Option(metavar="auto|exhaustive", help="How to search.")] = "auto",
+    no_symmetry: Annotated[
+        bool, Option("--no-symmetry", help="Evaluate every profile, even equivalent ones.")
+    ] = False,
+    workers: Annotated[int | None, Option(metavar="K", help="By default, one per core.")] = None,
+    timeout: Annotated[
+        float | None, Option(metavar="SECONDS", help="Then stop, with the verdict unknown.")
+    ] = None,
+    as_json: Json = False,
+) -> None:
+    """Certify properties of a mechanism at the given sizes, or find a counterexample."""
+    with working():
+        report = verifier.check(
+            mechanism,
+            n,
+            m,
+            properties=properties or None,
+            setting=setting,
+            domain=domain,
+            epsilon=epsilon,
+            at_most=at_most,
+            count=count,
+            engine=engine,
+            symmetry=not no_symmetry,
+            workers=workers,
+            timeout=timeout,
+        )
+    finish(report, as_json)
+
+
+def replay(
+    result: Annotated[Path, Argument(metavar="RESULT.json", help="The output of `check --json`.")],
+    mechanism: Annotated[
+        str | None,
+        Option("--mechanism", metavar="MECHANISM", help="Needed unless the file names a built-in."),
+    ] = None,
+    as_json: Json = False,
+) -> None:
+    """Judge saved counterexamples again by the plain definitions. Exit 1 if one stands."""
+    with working():
+        replayed = verifier.replay(result, mechanism)
+    finish(replayed, as_json)

@@ -1,0 +1,67 @@
+"""What every command shares: its work is shielded, its errors exit 2, and its result is printed."""
+
+import json
+import re
+import sys
+import traceback
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Annotated, Any, NoReturn
+
+import typer
+
+from small_cases.errors import VerifierError
+from verifier.cli.process import printing_to_stderr
+from verifier.render.words import printable
+
+BAD_INPUT = 2
+MECHANISM_HELP = "A built-in name (see `verifier list`), file.py:function or module:function."
+Json = Annotated[bool, typer.Option("--json", help="Print one JSON object instead of text.")]
+SettingName = Annotated[
+    str | None,
+    typer.Option(metavar="voting|matching", help="By default the mechanism's own, or else voting."),
+]
+Epsilon = Annotated[
+    str | None,
+    typer.Option(metavar="1/10", help="Use the ε-construction on the mechanism (Theorem 3.6)."),
+]
+
+
+@contextmanager
+def working() -> Iterator[None]:
+    """Run the body of a command. No failure may end in status 1, which means "refuted"."""
+    try:
+        with printing_to_stderr():
+            yield
+    except VerifierError as error:
+        fail(str(error))
+    except MemoryError:
+        fail("out of memory. Try a smaller size")
+    except (Exception, SystemExit):
+        traceback.print_exc()
+        fail("the verifier itself failed, as shown above. Please report this")
+
+
+def fail(message: str) -> NoReturn:
+    print("error:", "\n".join(map(printable, message.split("\n"))), file=sys.stderr)
+    raise typer.Exit(BAD_INPUT)
+
+
+def show(result: Any) -> None:
+    from rich.console import Console
+
+    Console(soft_wrap=True, highlight=False).print(result)
+
+
+def show_json(data: object) -> None:
+    """Indented, but with each list of plain values on one line."""
+    text = json.dumps(data, indent=2)
+    flat_list = re.compile(r'\[\n\s+((?:(?:-?\d+|null|"[\d/-]+"),?\n\s*)+)\]')
+    print(flat_list.sub(lambda match: f"[{' '.join(match[1].split())}]", text))
+
+
+def finish(result: Any, as_json: bool) -> NoReturn:
+    with working():
+        shown = result.to_dict() if as_json else result.__rich__()
+    (show_json if as_json else show)(shown)
+    raise typer.Exit(result.exit_status)

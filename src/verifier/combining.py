@@ -1,0 +1,25 @@
+"""The public ways to build one mechanism from others."""
+
+from collections.abc import Iterable
+
+from mechanisms.base import Mechanism
+from mechanisms.combinations import Mixture, Perturbed
+from mechanisms.loading import MechanismLike, load
+from small_cases.errors import InputError
+
+
+def mixture(parts: Iterable[tuple[object, MechanismLike]]) -> Mechanism:
+    """The mechanism that follows each part with its weight.
+
+    >>> mixture([("1/3", "borda"), ("2/3", "plurality")])
+    <mechanism 1/3 borda + 2/3 plurality>
+    """
+    pairs = list(parts)
+    if not all(isinstance(pair, tuple | list) and len(pair) == 2 for pair in pairs):
+        raise InputError("a mixture is a list of (weight, mechanism) pairs")
+    return Mixture.of([(weight, load(part)) for weight, part in pairs])
+
+
+def with_epsilon(mechanism: MechanismLike, epsilon: object) -> Mechanism:
+    """The ε-construction (Theorems 3.6 and 3.7): lex-truthful if `mechanism` is pseudomonotone."""
+    return Perturbed.of(load(mechanism), epsilon)

@@ -1,0 +1,1 @@
+"""Ways to evaluate a mechanism on many fibres at once."""

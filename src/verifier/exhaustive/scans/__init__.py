@@ -1,0 +1,1 @@
+"""The fast, untrusted counterparts of the definitions in `properties`."""

@@ -1,0 +1,56 @@
+"""Compares each profile's result with those of its renamings, by looking them up in the table."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from properties.symmetry import Anonymity, Symmetry
+from small_cases.rankings import inverse
+from verifier.exhaustive.batches import Rows
+from verifier.exhaustive.interning import intern
+from verifier.exhaustive.layout import Array, Layout
+from verifier.exhaustive.scans.base import Block, Scan
+from verifier.exhaustive.table import Table
+from verifier.questions import Finding
+
+
+def symmetry_scan(symmetry: Symmetry, table: Table) -> Scan:
+    layout = table.layout
+    renamings = list(_renamings(symmetry, layout, table.rows))
+
+    def scan(block: Block) -> Finding:
+        violated = np.zeros(block.fibres.shape, bool)
+        for terms, views, renamed_rows in renamings:
+            numbers = block.fibres.total(terms)[0]
+            inside = numbers >= 0
+            for view, image in enumerate(views):
+                found = table.ids[image].take(numbers, mode="clip")
+                violated |= inside & (found != renamed_rows[block.batch.ids[view]])
+        return block.finding(violated)
+
+    return scan
+
+
+def _renamings(
+    symmetry: Symmetry, layout: Layout, rows: Rows
+) -> Iterator[tuple[list[Array], list[int], Array]]:
+    """For each renaming: what each agent's ranking adds to the number of the renamed profile,
+    where each view goes, and what each row becomes.
+    """
+    space = layout.space
+    # A ranking outside the domain makes the whole sum negative.
+    place_values = np.full((layout.n, len(layout.rankings) + 1), -space.size, np.int64)
+    stride = space.size
+    for agent, reports in enumerate(layout.reports):
+        stride //= len(reports)
+        place_values[agent, reports] = np.arange(len(reports)) * stride
+    for permutation in symmetry.renamings(space):
+        if isinstance(symmetry, Anonymity):
+            terms = [place_values[image][None] for image in permutation]
+            views = [layout.view(image) for image in permutation[: layout.views]]
+            yield terms, views, np.arange(len(rows.numerators))
+        else:
+            images = symmetry.rename_profile(tuple(layout.rankings), permutation)
+            numbers = [layout.number.get(image, -1) for image in images]
+            renamed, _ = intern(rows.numerators[:, inverse(permutation)], rows.numerators)
+            yield [own[numbers][None] for own in place_values], list(range(layout.views)), renamed

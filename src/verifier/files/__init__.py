@@ -1,0 +1,1 @@
+"""Reading and writing files. Nothing read from a file is ever executed."""

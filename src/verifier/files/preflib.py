@@ -1,0 +1,52 @@
+"""PrefLib files of strict, complete orders (.soc)."""
+
+import re
+from pathlib import Path
+
+from small_cases.errors import InputError, brief
+from small_cases.rankings import Ranking
+from small_cases.tally import Electorate
+from verifier.files.text import naming, read_text
+
+_NAME = re.compile(r"#\s*ALTERNATIVE NAME\s+(\d{1,9})\s*:(.*)", re.IGNORECASE)
+_TOTAL = re.compile(r"#\s*NUMBER (VOTERS|ALTERNATIVES)\s*:\s*(\d{1,18})", re.IGNORECASE)
+_ORDER = re.compile(r"(\d{1,18})\s*:(.*)")
+
+
+def read_preflib(path: Path) -> tuple[Electorate, tuple[str, ...]]:
+    """The voters in the order of the file, and the names of the alternatives."""
+    lines = list(enumerate(map(str.strip, read_text(path).split("\n")), start=1))
+    named = dict(sorted((int(m[1]), m[2].strip()) for _, line in lines if (m := _NAME.match(line))))
+    if not named:
+        raise InputError(f"{path} is no PrefLib file: it has no '# ALTERNATIVE NAME' lines")
+    numbers = {str(label): number for number, label in enumerate(named)}
+    runs = []
+    for number, line in lines:
+        if line and not line.startswith("#"):
+            with naming(f"{path}, line {number}"):
+                runs.append(_order(line, numbers))
+    voters = Electorate(runs)
+    for number, line in lines:
+        if match := _TOTAL.match(line):
+            found = len(voters) if match[1].upper() == "VOTERS" else len(named)
+            if found != int(match[2]):
+                raise InputError(
+                    f"{path}, line {number}: the header promises {match[2]} {match[1].lower()}, "
+                    f"but there are {found}"
+                )
+    if not voters:
+        raise InputError(f"{path} has no voters")
+    return voters, tuple(named.values())
+
+
+def _order(line: str, numbers: dict[str, int]) -> tuple[Ranking, int]:
+    match = _ORDER.fullmatch(line)
+    if match is None:
+        raise InputError(f"expected 'count: order', not {brief(line)}")
+    labels = [label.strip() for label in match[2].split(",")]
+    if "{" in line or len(labels) < len(numbers):
+        raise InputError("ties and unranked alternatives are outside the model")
+    for position, label in enumerate(labels):
+        if label not in numbers or label in labels[:position]:
+            raise InputError(f"alternative {brief(label)} is unknown or repeated")
+    return tuple(numbers[label] for label in labels), int(match[1])

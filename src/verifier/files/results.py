@@ -1,0 +1,121 @@
+"""Results as JSON. docs/formats.md describes the keys."""
+
+from dataclasses import asdict
+from fractions import Fraction
+from typing import TYPE_CHECKING, Any
+
+from mechanisms.base import Mechanism
+from mechanisms.combinations import Perturbed
+from properties.incentives import Misreport
+from properties.rank_factor import WorstRank
+from small_cases.lotteries import Lottery
+from small_cases.rankings import with_report
+from verifier.files.domains import domain_to_json
+from verifier.files.settings import setting_to_json
+from verifier.results import Counterexample, Report, Result
+
+if TYPE_CHECKING:
+    from verifier.replaying import Replay
+    from verifier.running import Run
+
+FORMAT = 1
+
+
+def plain(value: Any) -> Any:
+    """The value with lists for tuples and text for fractions."""
+    if isinstance(value, dict):
+        return {key: plain(each) for key, each in value.items()}
+    if isinstance(value, list | tuple):
+        return [plain(each) for each in value]
+    return str(value) if isinstance(value, Fraction) else value
+
+
+def recipe_of(mechanism: Mechanism) -> dict[str, Any]:
+    """What a reader needs to know to rebuild the mechanism, or to see that it cannot."""
+    if isinstance(mechanism, Perturbed):
+        base = mechanism.base
+        return {
+            "mechanism": base.name,
+            "built_in": base.built_in,
+            "epsilon": str(mechanism.epsilon),
+        }
+    return {"mechanism": mechanism.name, "built_in": mechanism.built_in}
+
+
+def report_to_json(report: Report) -> dict[str, Any]:
+    data = {"format": FORMAT, "mechanism": report.mechanism, **report._recipe}
+    data["results"] = [result_to_json(result) for result in report.results]
+    if report.skipped:
+        data["skipped"] = [{"n": n, "m": m, "reason": why} for n, m, why in report.skipped]
+    return data
+
+
+def result_to_json(result: Result) -> dict[str, Any]:
+    counterexample, worst = result.counterexample, result.worst_case
+    data = {
+        "property": result.property_name,
+        **setting_to_json(result.setting),
+        "domain": domain_to_json(result._domain),
+        "engine": result.engine,
+        "method": result.method,
+        "verdict": result.verdict,
+        "assumptions": list(result.assumptions),
+        "profiles": result.profiles,
+        "evaluated": result.evaluated,
+    }
+    optional = {
+        "reason": result.reason,
+        "at_most": None if result._limit is None else result._limit.text,
+        "value": None if result._value is None else str(result._value),
+        "violating_profiles": result.violating_profiles,
+        "counterexample": None if counterexample is None else counterexample.to_dict(),
+        "worst_case": None if worst is None else worst.to_dict(),
+    }
+    return data | {key: value for key, value in optional.items() if value is not None}
+
+
+def counterexample_to_json(counterexample: Counterexample) -> dict[str, Any]:
+    witness, case = counterexample._witness, counterexample._case
+    data: dict[str, Any] = plain(asdict(witness))
+    if isinstance(witness, Misreport):
+        changed = with_report(witness.profile, witness.agent, witness.misreport)
+        data["truthful"] = lottery_to_json(case.lottery(witness.profile))
+        data["misreported"] = lottery_to_json(case.lottery(changed))
+    elif isinstance(witness, WorstRank):
+        data["histogram"] = plain(case.lottery(witness.profile).histogram(witness.profile))
+        data["maxrank"] = list(case.setting.maxrank(witness.profile))
+    return data
+
+
+def lottery_to_json(lottery: Lottery) -> dict[str, Any]:
+    """{"outcome": ...} if it is sure, and {"marginals": ...} if not."""
+    if lottery.outcome is not None:
+        return {"outcome": plain(lottery.outcome)}
+    rows = [[str(chance) for chance in share] for share in lottery.shares]
+    return {"marginals": rows[0] if lottery.setting.one_share else rows}
+
+
+def run_to_json(run: "Run", with_lottery: bool) -> dict[str, Any]:
+    data = {"format": FORMAT, "mechanism": run.mechanism, **setting_to_json(run.setting)}
+    if run.names is not None:
+        data["names"] = list(run.names)
+    data |= lottery_to_json(run._lottery)
+    if with_lottery:
+        data["lottery"] = plain(list(run._lottery.chances.items()))
+    return data | {
+        "histogram": plain(run._histogram),
+        "maxrank": list(run.maxrank),
+        "rank_factor": str(run._factor),
+        "binding_rank": run.binding_rank,
+    }
+
+
+def replay_to_json(replay: "Replay") -> dict[str, Any]:
+    return {
+        "format": FORMAT,
+        "mechanism": replay.mechanism,
+        # So that replaying this file asks for the mechanism, which may not be the one it names.
+        "built_in": False,
+        "results": [result_to_json(result) for result in replay.confirmed],
+        "not_reproduced": [{"property": p, "n": n, "m": m} for p, n, m in replay.not_reproduced],
+    }

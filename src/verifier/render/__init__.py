@@ -1,0 +1,1 @@
+"""Renderers: the only code that decides how a result looks."""

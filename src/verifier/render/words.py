@@ -1,0 +1,74 @@
+"""Rankings, outcomes and numbers in words, for every kind of report."""
+
+import string
+import unicodedata
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from small_cases.lotteries import Lottery
+from small_cases.rankings import Ranking
+from small_cases.rationals import INFINITY, Extended
+from small_cases.settings import Outcome, Setting
+
+_DIRECTION_OVERRIDES = frozenset("\u202a\u202b\u202c\u202d\u202e\u2066\u2067\u2068\u2069")
+
+
+def printable(text: str) -> str:
+    r"""The text with its control characters spelt out, so that it cannot steer a terminal.
+
+    >>> print(printable("a\x1b[31m"))
+    a\x1b[31m
+    """
+    if text.isprintable():
+        return text
+    return "".join(
+        ascii(character)[1:-1]
+        if unicodedata.category(character) in ("Cc", "Cs", "Zl", "Zp")
+        or character in _DIRECTION_OVERRIDES
+        else character
+        for character in text
+    )
+
+
+def number(value: Extended | int) -> str:
+    return "∞" if value == INFINITY else str(value)
+
+
+@dataclass(frozen=True)
+class Names:
+    """The names of the classes: those of the input, or else a, b, c."""
+
+    setting: Setting
+    given: Sequence[str] | None = None
+
+    def of(self, received: int | None) -> str:
+        if received is None:
+            return "nothing"
+        if self.given is not None:
+            return printable(self.given[received])
+        if not self.setting.same_classes:
+            return f"class {received}"
+        return string.ascii_lowercase[received] if self.setting.m <= 26 else str(received)
+
+    def ranking(self, ranking: Ranking) -> str:
+        return " > ".join(map(self.of, ranking))
+
+    def outcome(self, outcome: Outcome) -> str:
+        if isinstance(outcome, int):
+            return self.of(outcome) if self.setting.same_classes else f"outcome {outcome}"
+        return ", ".join(f"{agent}: {self.of(item)}" for agent, item in enumerate(outcome))
+
+    def share(self, lottery: Lottery, agent: int) -> str:
+        """What one agent receives."""
+        if lottery.is_sure:
+            return self.of(lottery.received(agent))
+        share = lottery.share(agent)
+        parts = [f"{chance} {self.of(c)}" for c, chance in enumerate(share) if chance]
+        return " + ".join(parts) or self.of(None)
+
+    def lottery(self, lottery: Lottery) -> str:
+        if lottery.outcome is not None:
+            return self.outcome(lottery.outcome)
+        if self.setting.one_share:
+            return self.share(lottery, 0)
+        return "; ".join(f"{j}: {self.share(lottery, j)}" for j in range(self.setting.n))

@@ -1,0 +1,57 @@
+"""The clock and the progress of one long piece of work."""
+
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Protocol
+
+from small_cases.errors import InputError, brief
+
+
+class Stopped(Exception):
+    """The work ended early, so its verdict is unknown. The text says why."""
+
+
+class Display(Protocol):
+    def show(self, label: str, done: int, total: int | None) -> None: ...
+    def close(self) -> None: ...
+
+
+class Watch:
+    """Engines call `tick` often. That is where a time-out strikes and the progress bar moves."""
+
+    def __init__(self, timeout: float | None = None, display: Display | None = None) -> None:
+        if timeout is not None and not (isinstance(timeout, int | float) and timeout > 0):
+            raise InputError(
+                f"the timeout must be a positive number of seconds, not {brief(timeout)}"
+            )
+        self.timeout = timeout
+        self._start = time.monotonic()
+        self._display = display
+        self._label = ""
+        self._done = 0
+        self._total: int | None = None
+
+    def stage(self, label: str, total: int | None = None) -> None:
+        self._label, self._done, self._total = label, 0, total
+        self.tick()
+
+    def tick(self, steps: int = 0) -> None:
+        self._done += steps
+        if self.timeout is not None and time.monotonic() - self._start > self.timeout:
+            raise Stopped(f"timed out after {self.timeout:g} s")
+        if self._display is not None:
+            self._display.show(self._label, self._done, self._total)
+
+
+@contextmanager
+def watching(timeout: float | None, progress: bool) -> Iterator[Watch]:
+    """A watch, with a progress bar if that is wanted and standard error is a terminal."""
+    from verifier.render.progress import terminal_bar
+
+    display = terminal_bar() if progress else None
+    try:
+        yield Watch(timeout, display)
+    finally:
+        if display is not None:
+            display.close()
