@@ -21,6 +21,7 @@ def rank_factor_scan(question: Question, layout: Layout) -> Scan:
         kind, unit = rows.numerators.dtype, rows.denominator
         # Instead of dividing, keep the least E[rank_r] for each value of maxrank_r.
         least = np.full(layout.n + 1, layout.n * unit + 1, kind)
+        least[0] = 0
         where = np.full(layout.n + 1, -1, np.int64)
         enough = np.array(_enough(limit, layout.n, unit), kind)
         exceeds = np.zeros(fibres.shape, np.uint8)
@@ -84,7 +85,7 @@ def _scan(
     n, m = len(stems), orders.shape[1]
     most, offered = np.empty(m, np.int64), np.empty(m, np.int64)
     at_position = np.empty(m + 1, np.int64)
-    achieved = np.zeros(m, least.dtype)
+    others = np.zeros(m, least.dtype)
     for f in range(stems.shape[1]):
         for k in range(m):
             most[k], offered[k] = -1, 0
@@ -103,19 +104,26 @@ def _scan(
                 if served == most[k] and outcomes[o, agent] < m:
                     offered[k] |= 1 << int(outcomes[o, agent])
         for r in range(len(reports)):
-            for k in range(m):
-                achieved[k] = 0
-            for j in range(n):
-                row = ids[j if len(ids) > 1 else 0, r, f]
-                ranking = reports[r] if j == agent else stems[j, f]
+            # Neighbouring reports mostly have one result, and then the others' part stands.
+            changed = r == 0
+            for view in range(len(ids)):
+                changed |= ids[view, r, f] != ids[view, max(r - 1, 0), f]
+            if changed:
                 for k in range(m):
-                    achieved[k] += numerators[row, orders[ranking, k]]
-            total, wanted = achieved[0] * 0, 0
+                    others[k] = 0
+                for j in range(n):
+                    if j != agent:
+                        row, ranking = ids[min(j, len(ids) - 1), r, f], np.uint32(stems[j, f])
+                        for k in range(m):
+                            others[k] += numerators[row, orders[ranking, k]]
+            row, ranking = ids[min(agent, len(ids) - 1), r, f], np.uint32(reports[r])
+            total, wanted = others[0] * 0, 0
             for k in range(m):
-                total += achieved[k]
-                wanted |= 1 << int(orders[reports[r], k])
-                maxrank = most[k] + (offered[k] & wanted != 0)
-                if maxrank > 0 and total < least[maxrank]:
+                choice = orders[ranking, k]
+                total += others[k] + numerators[row, choice]
+                wanted |= 1 << int(choice)
+                maxrank = np.uint32(most[k] + (offered[k] & wanted != 0))
+                if total < least[maxrank]:
                     least[maxrank], where[maxrank] = total, f * len(reports) + r
                 if total < enough[maxrank]:
                     exceeds[r, f] = 1
