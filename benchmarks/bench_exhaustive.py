@@ -36,7 +36,7 @@ def against_peers():
         run = command(f"check borda -n 6 -m 4 -p {name} --count --no-symmetry", repeats=3)
         rate = 24**6 / run.seconds
         times = rate / rates["svvamp"]
-        text = f"{run.seconds:.2f} s, {rate:,.0f} profiles/s, {times:,.0f} × svvamp, {run.megabytes:.0f} MB"
+        text = f"{run.seconds:.2f} s, {rate:,.0f}/s, {times:,.0f} × svvamp, {run.megabytes:.0f} MB"
         row(name, text, times >= 3000 and run.megabytes <= 1024)
 
 
