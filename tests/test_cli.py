@@ -78,6 +78,8 @@ def test_sizes_of_a_range_where_a_mechanism_is_undefined_are_reported(cli):
         ("check max-match -n 9 -m 4 --engine exhaustive", "What would fit: n ≤"),
         ("check max-match -n 1..99 -m 9 --engine exhaustive", "out of reach"),
         ("check borda -n 99999999999 -m 99999999 --engine exhaustive", "out of reach"),
+        ("check random-max-match -n 2..10 -m 2", "n ≤ 9"),
+        ("check dictator -n 100000 -m 1 --engine exhaustive", "at most 10,000 agents"),
         ("check missing.py:rule -n 2 -m 3", "no file missing.py"),
         ("check missing:rule -n 2 -m 3", "no module missing"),
         ("run borda missing.soc", "cannot read missing.soc"),
@@ -194,3 +196,11 @@ def test_the_progress_bar_goes_to_a_terminal_on_standard_error(folder):
     os.close(ours)
     os.close(theirs)
     assert b"hangs.py:rule, 2 agents" in drawn and done.stdout.startswith(b"{")
+
+
+@pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs a device that is always full")
+def test_output_that_cannot_be_written_is_no_refutation():
+    words = [sys.executable, "-m", "verifier", "check", "dictator", "-n2", "-m2"]
+    with open("/dev/full", "w") as full:
+        done = subprocess.run(words, stdout=full, stderr=subprocess.PIPE, text=True)
+    assert done.returncode == 2 and done.stderr.startswith("error: cannot write the output")

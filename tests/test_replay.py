@@ -55,7 +55,7 @@ def test_a_file_written_by_hand_needs_few_keys(cli, folder):
     )
     done = cli("replay r.json")
     assert done.status == 1 and "c > b > a   → reports c > a > b" in done.out
-    assert cli("replay r.json --mechanism dictator").status == 0
+    assert cli("replay r.json --mechanism dictator").status == 3
 
 
 @pytest.mark.parametrize(

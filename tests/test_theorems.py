@@ -1,6 +1,7 @@
 """What the paper proves must show in the verdicts."""
 
 from fractions import Fraction
+from itertools import permutations
 
 import pytest
 from hypothesis import given, settings
@@ -86,3 +87,23 @@ def test_probabilities_that_differ_by_a_hair_are_told_apart(search):
     report = check_by(search, nearly_constant, 2, 2, count=True)
     assert [result.violating_profiles for result in report][:3] == [3, 3, 3]
     assert report["rank-factor"].value == 1 / (Fraction(1, 2) - Fraction(1, 10**30))
+
+
+@pytest.mark.parametrize("search", ["plain", "compiled"])
+def test_a_mixture_with_marginals_keeps_the_outcomes_of_its_parts(search):
+    profile = [(3, 1, 2, 0), (1, 0, 3, 2), (0, 1, 3, 2), (0, 3, 1, 2)]
+    scope = {"setting": "matching", "domain": [[each] for each in profile], "properties": "pareto"}
+    wasteful = verifier.mixture(
+        [("1/10", lambda p: (1, 3, 0, 2)), ("9/10", "probabilistic-serial")]
+    )
+    report = check_by(search, wasteful, 4, 4, **scope)
+    assert report.counterexample.to_dict()["outcome"] == [1, 3, 0, 2]
+
+
+def test_a_count_does_not_depend_on_how_the_domain_is_written():
+    def rule(profile):
+        return profile[0][profile[0] == (0, 1, 2)]
+
+    for domain in (None, list(permutations(range(3)))):
+        report = verifier.check(rule, 1, 3, domain=domain, properties="neutral", count=True)
+        assert report["neutral"].violating_profiles == 4

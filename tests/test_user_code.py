@@ -1,3 +1,4 @@
+import random
 import subprocess
 import sys
 
@@ -83,3 +84,17 @@ def test_the_second_parameter_is_the_market_unless_it_has_a_default():
 
 def test_a_report_is_false_unless_everything_holds():
     assert verifier.check("dictator", 2, 3) and not verifier.check("borda", 2, 3)
+
+
+def test_rare_sampling_is_caught_by_check_run_and_replay():
+    generator = random.Random(3)
+
+    def rarely_random(profile):
+        return generator.randrange(2) if profile == ((1, 0, 2),) * 3 + ((2, 0, 1),) else 0
+
+    with pytest.raises(verifier.MechanismError, match="samples at random"):
+        verifier.check(rarely_random, 4, 3, workers=1)
+    with pytest.raises(verifier.MechanismError, match="samples at random"):
+        verifier.run(lambda profile: generator.randrange(2), [(0, 1)])
+    with pytest.raises(verifier.MechanismError, match="samples at random"):
+        verifier.replay(verifier.check("borda", 2, 3), lambda profile: generator.randrange(2))

@@ -46,6 +46,11 @@ class Mechanism(ABC):
         """The validated answer at one profile. Raises MechanismError."""
 
     @property
+    def leaves(self) -> list["Mechanism"]:
+        """The mechanisms that it is built from, or itself."""
+        return [self]
+
+    @property
     def reads_tally(self) -> bool:
         """Whether it cannot see who holds which ranking, and so is anonymous by construction."""
         return False

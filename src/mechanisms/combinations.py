@@ -40,6 +40,10 @@ class Mixture(Mechanism):
         )
 
     @property
+    def leaves(self) -> list[Mechanism]:
+        return [leaf for _, part in self.parts for leaf in part.leaves]
+
+    @property
     def reads_tally(self) -> bool:
         return all(part.reads_tally for _, part in self.parts)
 
@@ -65,6 +69,10 @@ class Perturbed(Mechanism):
             raise InputError(f"epsilon must lie strictly between 0 and 1, not {chance}")
         name = f"{base.name} with ε = {chance}"
         return cls(name=name, kinds=base.kinds, randomized=True, base=base, epsilon=chance)
+
+    @property
+    def leaves(self) -> list[Mechanism]:
+        return self.base.leaves
 
     @property
     def reads_tally(self) -> bool:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from itertools import combinations, permutations
 
 from properties.base import Case, LocalAxiom
-from small_cases.domains import FullDomain, ProfileSpace
+from small_cases.domains import ProfileSpace
 from small_cases.lotteries import Lottery
 from small_cases.rankings import Profile, inverse
 from small_cases.settings import Setting, Share
@@ -81,7 +81,7 @@ class Neutrality(Symmetry):
         return setting.m
 
     def keeps_domain(self, space: ProfileSpace) -> bool:
-        return isinstance(space.domain, FullDomain)
+        return space.is_full
 
     def rename_profile(self, profile: Profile, permutation: Permutation) -> Profile:
         return tuple(tuple(permutation[c] for c in ranking) for ranking in profile)

@@ -178,6 +178,14 @@ class ProfileSpace:
             return len(set(self.domain.lists)) == 1
         return self.setting.same_classes
 
+    @cached_property
+    def is_full(self) -> bool:
+        """Whether every agent may report every ranking, however the domain is written."""
+        if isinstance(self.domain, FullDomain):
+            return True
+        sizes = (math.factorial(self.setting.class_count(j)) for j in range(self.setting.n))
+        return self.shape == tuple(sizes)
+
     def __iter__(self) -> Iterator[Profile]:
         return product(*self.reports)
 

@@ -15,7 +15,8 @@ from small_cases.settings import Outcome, Setting, Share
 class Lottery:
     """What a mechanism gives at one profile. A sure outcome is a lottery too.
 
-    Exactly one of `given` (outcomes with positive probabilities) and `marginals` is set.
+    Exactly one of `given` (outcomes with positive probabilities) and `marginals` is set. Marginals
+    that are a blend keep their `parts`, whose own outcomes are the ones that can occur.
     """
 
     def __init__(
@@ -23,15 +24,22 @@ class Lottery:
         setting: Setting,
         given: Mapping[Outcome, Fraction] | None = None,
         marginals: tuple[Share, ...] | None = None,
+        parts: Sequence[tuple[Fraction, "Lottery"]] = (),
     ) -> None:
         self.setting = setting
         self.given = given
         self.marginals = marginals
+        self.parts = parts
+
+    def is_same_answer(self, other: "Lottery") -> bool:
+        return (self.given, self.marginals) == (other.given, other.marginals)
 
     @cached_property
     def chances(self) -> Mapping[Outcome, Fraction]:
         """The outcomes that can occur, with their probabilities."""
-        return self.setting.decompose(self.shares) if self.given is None else self.given
+        if self.given is not None:
+            return self.given
+        return _blended_chances(self.parts) if self.parts else self.setting.decompose(self.shares)
 
     @cached_property
     def shares(self) -> tuple[Share, ...]:
@@ -103,16 +111,20 @@ def blend(parts: Iterable[tuple[Fraction, Lottery]], setting: Setting) -> Lotter
     """The lottery that draws one of the parts, by weights that are positive and add up to 1."""
     weighted = list(parts)
     if all(part.given is not None for _, part in weighted):
-        chances: dict[Outcome, Fraction] = defaultdict(Fraction)
-        for weight, part in weighted:
-            for outcome, chance in part.chances.items():
-                chances[outcome] += weight * chance
-        return Lottery(setting, given=dict(chances))
+        return Lottery(setting, given=_blended_chances(weighted))
     marginals = tuple(
         tuple(sum(w * part.share(agent)[c] for w, part in weighted) for c in range(setting.m))
         for agent in range(setting.n)
     )
-    return Lottery(setting, marginals=marginals)
+    return Lottery(setting, marginals=marginals, parts=weighted)
+
+
+def _blended_chances(parts: Iterable[tuple[Fraction, Lottery]]) -> dict[Outcome, Fraction]:
+    chances: dict[Outcome, Fraction] = defaultdict(Fraction)
+    for weight, part in parts:
+        for outcome, chance in part.chances.items():
+            chances[outcome] += weight * chance
+    return dict(chances)
 
 
 def _without_numpy(value: object) -> object:

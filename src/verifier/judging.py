@@ -4,10 +4,11 @@ from functools import partial
 from typing import Any
 
 from mechanisms.base import Mechanism
+from mechanisms.repeats import steady_lottery
 from properties.base import Axiom, Case, GlobalAxiom, LocalAxiom, Measure, Property
 from properties.incentives import NON_BOSSY
 from properties.symmetry import Symmetry
-from small_cases.domains import FullDomain, ProfileSpace
+from small_cases.domains import ProfileSpace
 from small_cases.errors import VerifierError, brief
 from small_cases.lotteries import Lottery
 from small_cases.rankings import Profile
@@ -43,11 +44,11 @@ class Replayer:
         if profile in self.seen:
             return self.seen[profile]
         self.watch.tick(1)
-        lottery = self.mechanism.lottery(profile, self.space.setting)
         # A local witness involves two profiles at most. A global one would fill the memory.
-        if len(self.seen) < 2:
-            self.seen[profile] = lottery
-        return lottery
+        if len(self.seen) >= 2:
+            return self.mechanism.lottery(profile, self.space.setting)
+        self.seen[profile] = steady_lottery(self.mechanism, profile, self.space.setting)
+        return self.seen[profile]
 
     def confirm(self, axiom: Axiom[Any], witness: Any) -> Counterexample | None:
         self.seen = {}
@@ -139,7 +140,6 @@ def _assumptions(question: Question, asked: Property[Any], search: Search) -> tu
         found.append("two lotteries count as equal when every agent has the same marginals in both")
     if asked.needs_outcomes and search.saw_marginals:
         found.append("marginals stand for the lottery of their Birkhoff–von Neumann decomposition")
-    restricted = not isinstance(question.space.domain, FullDomain)
-    if restricted and isinstance(asked, Symmetry) and not asked.keeps_domain(question.space):
+    if isinstance(asked, Symmetry) and not asked.keeps_domain(question.space):
         found.append("only renamings that keep the profile inside the domain are compared")
     return tuple(found)

@@ -40,10 +40,10 @@ class Replay(Displayed):
 
     @property
     def exit_status(self) -> int:
-        return int(self.refuted)
+        return 1 if self.refuted else 3 if self.not_reproduced else 0
 
     def __bool__(self) -> bool:
-        return not self.refuted
+        return self.exit_status == 0
 
     def to_dict(self) -> dict[str, Any]:
         from verifier.files.results import replay_to_json

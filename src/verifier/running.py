@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import Any
 
 from mechanisms.combinations import Perturbed
-from mechanisms.failures import unrepeatable
 from mechanisms.loading import MechanismLike, load
+from mechanisms.repeats import steady_lottery
 from properties import rank_factor
 from small_cases.errors import InputError, brief
 from small_cases.lotteries import Lottery
@@ -93,10 +93,7 @@ def run(
         setting = scopes.setting_type(subject, setting)(len(rankings), len(rankings[0]))
     _require_fit(rankings, setting)
     subject.require(setting)
-    lottery = subject.lottery(rankings, setting)
-    for _ in range(0 if loaded.built_in else 3):
-        if subject.lottery(rankings, setting).shares != lottery.shares:
-            raise unrepeatable(subject.name, rankings)
+    lottery = steady_lottery(subject, rankings, setting)
     return Run(
         mechanism=subject.name,
         setting=setting,

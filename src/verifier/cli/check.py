@@ -6,6 +6,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 import verifier
+from verifier.cli.process import ending_by
 from verifier.cli.terminal import MECHANISM_HELP, Epsilon, Json, SettingName, finish, working
 
 
@@ -49,7 +50,7 @@ def check(
     as_json: Json = False,
 ) -> None:
     """Certify properties of a mechanism at the given sizes, or find a counterexample."""
-    with working():
+    with working(), ending_by(timeout):
         report = verifier.check(
             mechanism,
             n,

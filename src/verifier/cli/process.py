@@ -5,11 +5,13 @@ import multiprocessing
 import os
 import signal
 import sys
+import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import NoReturn
 
-INTERRUPTED = 130
+UNKNOWN, INTERRUPTED = 3, 130
+_GRACE_SECONDS = 8
 _exit_at_once = os._exit
 
 
@@ -40,13 +42,33 @@ def guarded_process() -> Iterator[None]:
             os.dup2(2, 1)
 
 
+@contextmanager
+def ending_by(timeout: float | None) -> Iterator[None]:
+    """A last resort for a time-out that no engine can notice, such as in a file that never loads."""
+    timer = None
+    if timeout is not None and 0 < timeout < threading.TIMEOUT_MAX / 2:
+        message = f"Timed out after {timeout:g} s. The verdict is unknown."
+        timer = threading.Timer(timeout + _GRACE_SECONDS, _abandon, (message, UNKNOWN))
+        timer.daemon = True
+        timer.start()
+    try:
+        yield
+    finally:
+        if timer is not None:
+            timer.cancel()
+
+
 def _interrupt(*_: object) -> None:
+    _abandon("Interrupted. There is no verdict.", INTERRUPTED)
+
+
+def _abandon(message: str, status: int) -> None:
     """Leave without an exception, which a compiler or a user's `except:` could swallow."""
     for child in multiprocessing.active_children():
         child.kill()
     restore_line_and_cursor = b"\r\x1b[2K\x1b[?25h" if os.isatty(2) else b""
-    os.write(2, restore_line_and_cursor + b"Interrupted. There is no verdict.\n")
-    _exit_at_once(INTERRUPTED)
+    os.write(2, restore_line_and_cursor + f"{message}\n".encode())
+    _exit_at_once(status)
 
 
 @contextmanager

@@ -1,6 +1,7 @@
 """What every command shares: its work is shielded, its errors exit 2, and its result is printed."""
 
 import json
+import os
 import re
 import sys
 import traceback
@@ -37,6 +38,8 @@ def working() -> Iterator[None]:
         fail(str(error))
     except MemoryError:
         fail("out of memory. Try a smaller size")
+    except KeyboardInterrupt:  # A real Ctrl-C never gets here: see process.py.
+        fail("the mechanism raised KeyboardInterrupt")
     except (Exception, SystemExit):
         traceback.print_exc()
         fail("the verifier itself failed, as shown above. Please report this")
@@ -50,14 +53,28 @@ def fail(message: str) -> NoReturn:
 def show(result: Any) -> None:
     from rich.console import Console
 
-    Console(soft_wrap=True, highlight=False).print(result)
+    console = Console(soft_wrap=True, highlight=False)
+    with console.capture() as captured:
+        console.print(result)
+    _write(captured.get())
+
+
+def _write(text: str) -> None:
+    try:
+        sys.stdout.write(text)
+        sys.stdout.flush()
+    except OSError as error:
+        # Or Python would try again at exit, and replace the status.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
+        if not isinstance(error, BrokenPipeError):  # A reader such as `head` has seen enough.
+            fail(f"cannot write the output: {error.strerror}")
 
 
 def show_json(data: object) -> None:
     """Indented, but with each list of plain values on one line."""
     text = json.dumps(data, indent=2)
     flat_list = re.compile(r'\[\n\s+((?:(?:-?\d+|null|"[\d/-]+"),?\n\s*)+)\]')
-    print(flat_list.sub(lambda match: f"[{' '.join(match[1].split())}]", text))
+    _write(flat_list.sub(lambda match: f"[{' '.join(match[1].split())}]", text) + "\n")
 
 
 def finish(result: Any, as_json: bool) -> NoReturn:

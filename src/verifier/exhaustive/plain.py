@@ -9,11 +9,11 @@ from functools import lru_cache, partial
 from typing import Any
 
 from mechanisms.failures import unrepeatable
+from mechanisms.repeats import generator_states, profiles_to_repeat
 from properties.base import Case, GlobalAxiom, LocalAxiom, Measure, Property
 from small_cases.lotteries import Lottery
 from small_cases.rankings import Profile
 from verifier.exhaustive.crashes import explaining_crashes
-from verifier.exhaustive.repeats import generator_states, profiles_to_repeat
 from verifier.pools import in_processes
 from verifier.questions import Finding, Question, Search
 from verifier.watch import Watch
@@ -70,13 +70,15 @@ def _search(question: Question, case: Case, numbers: range) -> Search:
 
 def _evaluate(question: Question, case: Case, profiles: list[Profile]) -> list[Lottery]:
     mechanism = question.mechanism
-    states = generator_states()
+    states = generator_states(mechanism)
     lotteries = [case.lottery(profile) for profile in profiles]
-    if not mechanism.built_in:
+    if not all(leaf.built_in for leaf in mechanism.leaves):
+        drew = generator_states(mechanism) != states
         everything = [*range(len(profiles))] * max(1, 32 // len(profiles))
-        for number in profiles_to_repeat(len(profiles), states) + everything:
-            again, first = mechanism.lottery(profiles[number], case.setting), lotteries[number]
-            if (again.given, again.marginals) != (first.given, first.marginals):
+        for number in profiles_to_repeat(len(profiles), drew) + everything:
+            if not mechanism.lottery(profiles[number], case.setting).is_same_answer(
+                lotteries[number]
+            ):
                 raise unrepeatable(mechanism.name, profiles[number])
     return lotteries
 

@@ -5,12 +5,13 @@ and never decide a verdict.
 """
 
 import math
+from bisect import bisect_left
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from itertools import islice, takewhile
+from itertools import islice
 
 from mechanisms.base import Mechanism, Rule
-from mechanisms.combinations import Mixture, Perturbed
+from mechanisms.matching import MOST_ORDERS
 from properties.incentives import IncentiveAxiom
 from properties.pareto import PARETO
 from properties.rank_factor import RANK_FACTOR
@@ -37,6 +38,8 @@ _ASTRONOMICAL_DIGITS = 100
 class Cost:
     seconds: float
     memory: float = 0
+    # The limit that it may run into.
+    cap: str = f"The limits are {MOST_SECONDS // 60} minutes of one core and {MOST_BYTES >> 30} GB."
 
     @property
     def fits(self) -> bool:
@@ -49,10 +52,14 @@ def goes_plainly(question: Question) -> bool:
 
 def cost(question: Question) -> Cost:
     space = question.space
-    if space.log_size > _ASTRONOMICAL_DIGITS or question.setting.n > _MOST_AGENTS:
-        return Cost(math.inf, math.inf)
+    if space.log_size > _ASTRONOMICAL_DIGITS:
+        return Cost(math.inf)
+    if question.setting.n > _MOST_AGENTS:
+        return Cost(math.inf, cap=f"There may be at most {_MOST_AGENTS:,} agents.")
     if max(space.shape) > _MOST_RANKINGS:
-        return Cost(space.size * 1e-5, math.inf)
+        return Cost(math.inf, cap=f"An agent may have at most {_MOST_RANKINGS:,} rankings.")
+    if _priority_orders(question.mechanism, question.setting.n) > MOST_ORDERS:
+        return Cost(math.inf, cap="The exact lottery averages over n! orders, so n ≤ 9.")
     return _table_cost(question) if _scans_apply(question) else _plain_cost(question)
 
 
@@ -63,8 +70,8 @@ def require(question: Question) -> None:
         return
     raise OutOfReach(
         f"{describe_size(question.setting)} is out of reach: that is "
-        f"{_power_of_ten(question.space.log_size)} profiles{_estimate(needed)}. The limits are "
-        f"{_duration(MOST_SECONDS)} of one core and {MOST_BYTES >> 30} GB.{_what_fits(question)}"
+        f"{_power_of_ten(question.space.log_size)} profiles{_estimate(needed)}. "
+        f"{needed.cap}{_what_fits(question)}"
     )
 
 
@@ -128,25 +135,17 @@ def _table_cost(question: Question) -> Cost:
     )
 
 
-def _leaves(mechanism: Mechanism) -> list[Mechanism]:
-    if isinstance(mechanism, Perturbed):
-        return _leaves(mechanism.base)
-    if isinstance(mechanism, Mixture):
-        return [leaf for _, part in mechanism.parts for leaf in _leaves(part)]
-    return [mechanism]
-
-
 def _is_compiled(mechanism: Mechanism) -> bool:
     homes = ("mechanisms.voting", "mechanisms.matching")
     return all(
         isinstance(leaf, Rule) and getattr(leaf.function, "__module__", "") in homes
-        for leaf in _leaves(mechanism)
+        for leaf in mechanism.leaves
     )
 
 
 def _priority_orders(mechanism: Mechanism, n: int) -> int:
     averaged = ("random-max-match", "random-serial-dictatorship")
-    averages = any(leaf.built_in and leaf.name in averaged for leaf in _leaves(mechanism))
+    averages = any(leaf.built_in and leaf.name in averaged for leaf in mechanism.leaves)
     return math.factorial(min(n, 30)) if averages else 1
 
 
@@ -167,7 +166,7 @@ def _what_fits(question: Question) -> str:
         ).fits
 
     def largest(below: int, holds: Callable[[int], bool]) -> int:
-        return sum(1 for _ in takewhile(holds, range(1, min(below, 1000))))
+        return bisect_left(range(1, min(below, _MOST_AGENTS + 1)), True, key=lambda k: not holds(k))
 
     options = []
     if n := largest(setting.n, lambda n: fits(n, setting.m)):
@@ -175,7 +174,7 @@ def _what_fits(question: Question) -> str:
     if (m := largest(setting.m, lambda m: fits(setting.n, m))) > 1:
         options.append(f"m ≤ {m} with n = {setting.n}")
     if not options:
-        options.append(f"n = m ≤ {largest(1000, lambda size: fits(size, size))}")
+        options.append(f"n = m ≤ {largest(20, lambda size: fits(size, size))}")
     return f" What would fit: {', or '.join(options)}."
 
 

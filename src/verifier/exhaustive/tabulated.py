@@ -125,7 +125,7 @@ def _scan_profiles(question: Question, table: Table, search: Search, watch: Watc
         if asked.name in BITS:
             continue
         if isinstance(asked, Symmetry):
-            scan = symmetry_scan(asked, table)
+            scan = symmetry_scan(asked, table, watch)
         else:
             scan = SCANS[asked.name](question, layout)
         blocks = (Block(layout.fibres(0, numbers), table.batch(0, numbers)) for numbers in pieces)

@@ -9,13 +9,13 @@ import numpy as np
 
 from mechanisms.base import Mechanism, Rule
 from mechanisms.failures import MechanismError, failure, unrepeatable
+from mechanisms.repeats import generator_states, profiles_to_repeat
 from small_cases.errors import OutOfReach
 from small_cases.lotteries import Lottery
 from small_cases.rankings import Profile
 from small_cases.settings import Outcome
 from verifier.exhaustive.batches import Batch, RowIndex, Supports
 from verifier.exhaustive.layout import Fibres, Layout
-from verifier.exhaustive.repeats import generator_states, profiles_to_repeat
 
 _MOST_REMEMBERED = 50_000
 _ENTRY_TYPES = frozenset((int, type(None)))
@@ -53,10 +53,10 @@ class PythonEvaluator:
         if len(self._code_of_value) > _MOST_REMEMBERED:
             self._answers, self._code_of_answer, self._code_of_value = [], {}, {}
         profiles = list(fibres.profiles())
-        states = generator_states()
+        states = generator_states(self.mechanism)
         codes = self._codes(self._call, profiles)
-        if not self.mechanism.built_in:
-            chosen = profiles_to_repeat(len(profiles), states)
+        if not all(leaf.built_in for leaf in self.mechanism.leaves):
+            chosen = profiles_to_repeat(len(profiles), generator_states(self.mechanism) != states)
             again = self._codes(self._fresh, [profiles[number] for number in chosen])
             for number, code in zip(chosen, again, strict=True):
                 if code != codes[number]:
@@ -122,7 +122,7 @@ def _key(value: Any) -> Hashable:
     if kind is int:
         return int(value)
     if kind is Lottery:
-        return _key(value.marginals if value.given is None else value.given)
+        return _key(value.given)
     if kind is Fraction:
         return Fraction, value.numerator, value.denominator
     if kind is tuple or kind is list:

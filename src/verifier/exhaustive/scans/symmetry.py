@@ -12,11 +12,20 @@ from verifier.exhaustive.layout import Array, Layout
 from verifier.exhaustive.scans.base import Block, Scan
 from verifier.exhaustive.table import Table
 from verifier.questions import Finding
+from verifier.watch import Watch
 
 
-def symmetry_scan(symmetry: Symmetry, table: Table) -> Scan:
+def symmetry_scan(symmetry: Symmetry, table: Table, watch: Watch) -> Scan:
     layout = table.layout
-    renamings = list(_renamings(symmetry, layout, table.rows))
+    renamings = []
+    for renaming in _renamings(symmetry, layout, table.rows):
+        watch.tick()
+        # Most renamings of a restricted domain keep no profile inside it.
+        if all(
+            terms[0, reports].max() >= 0
+            for terms, reports in zip(renaming[0], layout.reports, strict=True)
+        ):
+            renamings.append(renaming)
 
     def scan(block: Block) -> Finding:
         violated = np.zeros(block.fibres.shape, bool)
