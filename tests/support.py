@@ -154,3 +154,68 @@ def truthful_table(scope, seed, lotteries=False):
 
 def as_rule(table):
     return lambda profile: table[profile]
+
+
+@st.composite
+def matroid_items(draw, n):
+    agents = draw(st.permutations(range(n)))
+    cut = draw(st.integers(0, n))
+    capacity, vertex = st.integers(0, 2), st.integers(0, 3)
+    vectors = draw(st.lists(st.integers(0, 7), min_size=n, max_size=n))
+
+    def independent_over_gf2(group):
+        span = {0}
+        for agent in group:
+            span |= {each ^ vectors[agent] for each in span}
+        return len(span) == 2 ** len(group)
+
+    return draw(
+        st.sampled_from(
+            [
+                {"type": "uniform", "capacity": draw(capacity)},
+                {
+                    "type": "partition",
+                    "blocks": [agents[:cut], agents[cut:]],
+                    "capacities": [draw(capacity), 1],
+                },
+                {"type": "graphic", "edges": [(draw(vertex), draw(vertex)) for _ in agents]},
+                independent_over_gf2,
+            ]
+        )
+    )
+
+
+@st.composite
+def matroid_markets(draw, most_agents, most_items):
+    n = draw(st.integers(1, most_agents))
+    return verifier.MatroidMarket(
+        n, draw(st.lists(matroid_items(n), min_size=1, max_size=most_items))
+    )
+
+
+@st.composite
+def scheduling_markets(draw, most_jobs, most_machines, parallel=False):
+    m = draw(st.integers(1, most_machines))
+    time = st.integers(0, 13).map(lambda twelfths: Fraction(twelfths, 12))
+    job = time if parallel else st.lists(time, min_size=m, max_size=m)
+    n = draw(st.integers(1, most_jobs))
+    return verifier.Scheduling(m, 1, draw(st.lists(job, min_size=n, max_size=n)))
+
+
+@st.composite
+def with_profile(draw, markets):
+    market = draw(markets)
+    ranking = st.permutations(range(market.m)).map(tuple)
+    common = draw(ranking)
+    return market, tuple(draw(st.one_of(st.just(common), ranking)) for _ in range(market.n))
+
+
+def brute_force_maxrank(market, profile):
+    outcomes = every_outcome(market)
+    return tuple(
+        max(
+            sum(item in ranking[:r] for item, ranking in zip(each, profile, strict=True))
+            for each in outcomes
+        )
+        for r in range(1, market.m + 1)
+    )

@@ -105,7 +105,16 @@ def test_built_ins_have_the_same_properties_on_both_paths(name):
     m = 4 if name == "weak-not-lex" else 3
     n = {"weak-not-lex": 1, "top-trading-cycles": 3}.get(name, 2)
     asked = FOR_LOTTERIES + ([] if CATALOGUE[name].randomized else FOR_SCFS)
-    assert_searches_agree(name, n, m, properties=asked, count=True)
+    markets = {
+        "matroid": verifier.MatroidMarket(
+            n, [lambda agents: agents <= {1}] + [{"type": "uniform", "capacity": 1}] * 2
+        ),
+        "scheduling": verifier.Scheduling(m, 3, [3, 2]),
+    }
+    market = markets.get(CATALOGUE[name].kinds[0])
+    assert_searches_agree(name, n, m, market=market, properties=asked, count=True)
+    if market is not None:
+        assert_searches_agree(name, market=market, epsilon="1/5", count=True)
 
 
 def compiled_rules():

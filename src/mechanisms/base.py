@@ -1,9 +1,11 @@
 """What a mechanism is."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from fractions import Fraction
 from functools import partial
+from itertools import islice
 from typing import Any, Literal
 
 from mechanisms.failures import MechanismError, failure
@@ -45,6 +47,10 @@ class Mechanism(ABC):
     def lottery(self, profile: Sequence[Ranking], setting: Setting) -> Lottery:
         """The validated answer at one profile. Raises MechanismError."""
 
+    def components(self, setting: Setting, most: int) -> list[tuple[Fraction, "Mechanism"]]:
+        """The mechanisms that it is a fixed mixture of, if there are at most `most`; or itself."""
+        return [(Fraction(1), self)]
+
     @property
     def leaves(self) -> list["Mechanism"]:
         """The mechanisms that it is built from, or itself."""
@@ -66,6 +72,16 @@ class Rule(Mechanism):
     options: Mapping[str, Any] = field(default_factory=dict)
     # Says why the rule is undefined in a setting, or returns None.
     size_fault: Callable[[Setting], str | None] | None = None
+    # For a rule that is a uniform mixture: the rules that it mixes.
+    mixes: Callable[[Setting], Iterable[Mechanism]] | None = None
+    # What the ε-construction does with probability ε, where a theorem gives the rule its own.
+    perturbation: Callable[[Any, Any], object] | None = None
+
+    def components(self, setting: Setting, most: int) -> list[tuple[Fraction, Mechanism]]:
+        parts = list(islice(self.mixes(setting), most + 1)) if self.mixes else []
+        if not 0 < len(parts) <= most:
+            return super().components(setting, most)
+        return [(Fraction(1, len(parts)), part) for part in parts]
 
     @property
     def reads_tally(self) -> bool:

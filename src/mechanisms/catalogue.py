@@ -1,14 +1,16 @@
 """The built-in mechanisms by name. To add one, write its function and list it here."""
 
 import inspect
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
+from itertools import permutations
 from typing import Any
 
-from mechanisms import hierarchy, matching, voting
+from mechanisms import hierarchy, matching, parallel, unrelated, voting
 from mechanisms.base import Rule
 from small_cases.errors import InputError, brief, unknown_name
 from small_cases.rationals import rational, whole_number
+from small_cases.scheduling import Scheduling
 from small_cases.settings import Setting
 
 SCORING_PREFIX = "scoring:"
@@ -32,7 +34,22 @@ def _witness(function: Callable[..., object], what: str, holds: Callable[[Settin
     return _rule(function, "voting", takes="electorate", randomized=True, size_fault=fault)
 
 
-CATALOGUE = {
+def _with_each_priority(name: str) -> Callable[[Setting], Iterator[Rule]]:
+    return lambda setting: (
+        built_in(name, priority=order) for order in permutations(range(setting.n))
+    )
+
+
+def _each_dictator(setting: Setting) -> Iterator[Rule]:
+    return (built_in("dictator", agent=agent) for agent in range(setting.n))
+
+
+_MARKETS = ("matching", "matroid")
+_PARALLEL = _needs(
+    "parallel machines, with one time for each job",
+    lambda s: isinstance(s, Scheduling) and s.is_parallel,
+)
+CATALOGUE: dict[str, Rule] = {
     rule.name: rule
     for rule in [
         _rule(voting.dictator, "voting", takes="electorate"),
@@ -43,21 +60,46 @@ CATALOGUE = {
         _rule(voting.minimax, "voting"),
         _rule(voting.instant_runoff, "voting"),
         _rule(voting.median, "voting"),
-        _rule(voting.random_dictator, "voting", randomized=True),
+        _rule(voting.random_dictator, "voting", randomized=True, mixes=_each_dictator),
         _rule(voting.rank_buckets, "voting", randomized=True),
         _witness(hierarchy.top_two, "at least 2 outcomes", lambda s: s.m >= 2),
         _witness(hierarchy.lex_not_strong, "exactly 3 outcomes", lambda s: s.m == 3),
         _witness(hierarchy.weak_not_lex, "exactly 4 outcomes", lambda s: s.m == 4),
-        _rule(matching.max_match, "matching"),
-        _rule(matching.random_max_match, "matching", randomized=True),
-        _rule(matching.serial_dictatorship, "matching"),
-        _rule(matching.random_serial_dictatorship, "matching", randomized=True),
+        _rule(matching.max_match, *_MARKETS),
+        _rule(
+            matching.random_max_match,
+            *_MARKETS,
+            randomized=True,
+            mixes=_with_each_priority("max-match"),
+        ),
+        _rule(matching.serial_dictatorship, *_MARKETS),
+        _rule(
+            matching.random_serial_dictatorship,
+            *_MARKETS,
+            randomized=True,
+            mixes=_with_each_priority("serial-dictatorship"),
+        ),
         _rule(
             matching.top_trading_cycles,
             "matching",
             size_fault=_needs("as many items as agents", lambda s: s.n == s.m),
         ),
         _rule(matching.probabilistic_serial, "matching", randomized=True),
+        _rule(matching.matroid_max_match, "matroid", "matching"),
+        _rule(
+            parallel.parallel_buckets,
+            "scheduling",
+            size_fault=_PARALLEL,
+            perturbation=parallel.buckets_perturbation,
+        ),
+        _rule(
+            parallel.parallel_rounding,
+            "scheduling",
+            randomized=True,
+            size_fault=_PARALLEL,
+            perturbation=parallel.rounding_perturbation,
+        ),
+        _rule(unrelated.unrelated_rounding, "scheduling"),
     ]
 }
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
-from mechanisms.base import Mechanism
+from mechanisms.base import Mechanism, Rule
 from small_cases.errors import InputError
 from small_cases.lotteries import Lottery, blend
 from small_cases.rankings import Ranking
@@ -38,6 +38,13 @@ class Mixture(Mechanism):
             randomized=any(part.randomized for _, part in parts) or len(parts) > 1,
             parts=tuple(parts),
         )
+
+    def components(self, setting: Setting, most: int) -> list[tuple[Fraction, Mechanism]]:
+        return [
+            (weight * inner_weight, inner)
+            for weight, part in self.parts
+            for inner_weight, inner in part.components(setting, most)
+        ]
 
     @property
     def leaves(self) -> list[Mechanism]:
@@ -83,17 +90,25 @@ class Perturbed(Mechanism):
 
     def lottery(self, profile: Sequence[Ranking], setting: Setting) -> Lottery:
         usual = self.base.lottery(profile, setting)
-        noise = perturbation(profile, setting)
+        if isinstance(self.base, Rule) and self.base.perturbation is not None:
+            noise = self.base.validate(
+                self.base.perturbation(listed(profile), setting), profile, setting
+            )
+        else:
+            noise = perturbation(profile, setting)
         return blend([(1 - self.epsilon, usual), (self.epsilon, noise)], setting)
 
 
+def position_weights(k: int) -> list[Fraction]:
+    """Probabilities in the ratio k : k-1 : ... : 1."""
+    return [Fraction(2 * (k - r), k * (k + 1)) for r in range(k)]
+
+
 def serve_agent(agent: int, ranking: Ranking, setting: Setting) -> Lottery:
-    """Give the agent its r-th of k classes, with weights k, k-1, ..., 1."""
+    """Give the agent one of the classes that it can receive, a better one more likely."""
     classes = setting.preference(agent, ranking)
-    k = len(classes)
-    given = {
-        setting.serve(agent, c): Fraction(2 * (k - r), k * (k + 1)) for r, c in enumerate(classes)
-    }
+    weighted = zip(classes, position_weights(len(classes)), strict=True)
+    given = {setting.serve(agent, wanted): weight for wanted, weight in weighted}
     return Lottery(setting, given or {setting.serve(agent, None): Fraction(1)})
 
 

@@ -9,7 +9,7 @@ from small_cases.errors import InputError, unknown_name
 from small_cases.rankings import Profile
 
 Function = TypeVar("Function", bound=Callable[..., object])
-KINDS = ("voting", "matching")
+KINDS = ("voting", "matching", "matroid", "scheduling")
 # Decorators leave their findings in this attribute, so the function stays an ordinary one.
 _MARKS = "__verifier__"
 

@@ -33,6 +33,11 @@ def max_match(profile: Profile, market: Market, priority: Priority = None) -> As
     return tuple(assignment)
 
 
+def matroid_max_match(profile: Profile, market: Market, priority: Priority = None) -> Assignment:
+    """max-match, where an item is free for an agent whom its matroid admits (Theorem 4.6)."""
+    return max_match(profile, market, priority)
+
+
 def serial_dictatorship(profile: Profile, market: Market, priority: Priority = None) -> Assignment:
     """Agents in turn take their best free item."""
     assignment: list[int | None] = [None] * market.n

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from properties import incentives, pareto, rank_factor, sovereignty, symmetry
+from properties import incentives, makespan, pareto, rank_factor, sovereignty, symmetry, universal
 from properties.base import Property
 from small_cases.errors import unknown_name
 
@@ -14,6 +14,8 @@ DEFAULTS: tuple[Property[Any], ...] = (
     rank_factor.RANK_FACTOR,
 )
 _OTHERS: tuple[Property[Any], ...] = (
+    universal.UNIVERSALLY_TRUTHFUL,
+    makespan.MAKESPAN,
     incentives.TOP_CHOICE,
     incentives.NON_BOSSY,
     pareto.PARETO,

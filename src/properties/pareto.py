@@ -29,8 +29,10 @@ class Pareto(LocalAxiom[Dominated]):
     witness_type = Dominated
 
     def is_violation(self, case: Case, witness: Dominated) -> bool:
-        return witness.outcome in case.lottery(witness.profile).chances and pareto_dominates(
-            witness.better, witness.outcome, witness.profile, case.setting
+        return (
+            witness.outcome in case.lottery(witness.profile).chances
+            and pareto_dominates(witness.better, witness.outcome, witness.profile, case.setting)
+            and case.setting.is_feasible(witness.better)
         )
 
     def candidates(self, case: Case, profile: Profile) -> Iterator[Dominated]:

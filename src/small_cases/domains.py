@@ -2,7 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from itertools import permutations, product
@@ -17,6 +17,7 @@ from small_cases.rankings import (
     single_peaked_rankings,
 )
 from small_cases.settings import Setting
+from small_cases.validation import list_of
 
 
 class Domain(ABC):
@@ -95,8 +96,8 @@ class ExplicitDomain(Domain):
     @classmethod
     def of(cls, listed: object) -> "ExplicitDomain":
         """The domain given by a list of rankings, or by one such list for each agent."""
-        entries = _non_empty(listed, "the domain")
-        first = _non_empty(entries[0], "the domain's first entry")
+        entries = list_of(listed, "the domain")
+        first = list_of(entries[0], "the domain's first entry")
         if not isinstance(first[0], list | tuple):
             return cls((_ranking_list(entries, "the domain"),), shared=True)
         lists = (_ranking_list(each, f"agent {j}'s domain") for j, each in enumerate(entries))
@@ -128,15 +129,9 @@ class ExplicitDomain(Domain):
         return self.lists[0 if self.shared else agent]
 
 
-def _non_empty(value: object, what: str) -> Sequence[object]:
-    if not isinstance(value, list | tuple) or not value:
-        raise InputError(f"{what} must be a list that is not empty, not {brief(value)}")
-    return value
-
-
 def _ranking_list(value: object, what: str) -> tuple[Ranking, ...]:
-    entries = _non_empty(value, what)
-    m = len(_non_empty(entries[0], f"a ranking in {what}"))
+    entries = list_of(value, what)
+    m = len(list_of(entries[0], f"a ranking in {what}"))
     return tuple(sorted({as_permutation(each, m, f"a ranking in {what}") for each in entries}))
 
 

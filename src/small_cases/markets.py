@@ -1,13 +1,17 @@
 """What all markets share: an outcome gives each agent one item or nothing."""
 
 from abc import abstractmethod
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
+from typing import TypeAlias
 
 from small_cases.errors import InvalidAnswer, brief
 from small_cases.rankings import Ranking
 from small_cases.rationals import as_integer
 from small_cases.settings import Assignment, Outcome, Setting, Share
+
+# Weights of some agents, and the most that those who hold an item may weigh together.
+Limit: TypeAlias = tuple[Mapping[int, int], int]
 
 
 class Market(Setting):
@@ -18,6 +22,14 @@ class Market(Setting):
     @abstractmethod
     def admits(self, item: int, agents: Sequence[int]) -> bool:
         """Whether the agents can hold the item together. Any part of such a group can too."""
+
+    @abstractmethod
+    def limits(self, item: int) -> list[Limit]:
+        """Linear limits that every admitted group keeps, for solvers. They need not say all."""
+
+    def is_feasible(self, outcome: Outcome) -> bool:
+        assert isinstance(outcome, tuple)
+        return all(self.admits(item, agents) for item, agents in enumerate(self.holders(outcome)))
 
     def preference(self, agent: int, ranking: Ranking) -> Ranking:
         return tuple(item for item in ranking if self.admits(item, (agent,)))

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from small_cases.circulations import decompose_selection
-from small_cases.markets import Market
+from small_cases.markets import Limit, Market
 from small_cases.rankings import Ranking
 from small_cases.rationals import whole_number
 from small_cases.settings import Outcome, Share
@@ -25,6 +25,9 @@ class Matching(Market):
 
     def admits(self, item: int, agents: Sequence[int]) -> bool:
         return len(agents) <= 1
+
+    def limits(self, item: int) -> list[Limit]:
+        return [(dict.fromkeys(range(self.n), 1), 1)]
 
     def preference(self, agent: int, ranking: Ranking) -> Ranking:
         return ranking

@@ -6,7 +6,7 @@ import operator
 import re
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any, SupportsIndex, TypeAlias
+from typing import Any, SupportsIndex, TypeAlias, cast
 
 from small_cases.errors import InputError, brief
 
@@ -20,10 +20,10 @@ _RATIONAL_TEXT = re.compile(r"[+-]?(\d+/\d+|(\d+\.?\d*|\.\d+)([eE][+-]?\d{1,3})?
 
 def as_integer(value: object) -> int | None:
     """The value as an int, if it is an integer of any library. A bool is not one."""
-    if isinstance(value, bool) or not isinstance(value, SupportsIndex):
+    if isinstance(value, bool):
         return None
     try:
-        return operator.index(value)
+        return operator.index(cast(SupportsIndex, value))
     except TypeError:
         return None
 

@@ -27,6 +27,15 @@ class Setting(ABC):
     n: int
     m: int
 
+    @property
+    def assumptions(self) -> tuple[str, ...]:
+        """What every verdict in this setting rests on."""
+        return ()
+
+    def is_feasible(self, outcome: Outcome) -> bool:
+        """False only for what a mechanism may return though it breaks a bound: an overrun."""
+        return True
+
     def class_count(self, agent: int) -> int:
         """The length of the agent's rankings."""
         return self.m
@@ -76,3 +85,9 @@ class Setting(ABC):
         """maxrank_r for r = 1..m: the largest rank_r of any feasible outcome (§3.1)."""
         histograms = [self.histogram(outcome, profile) for outcome in self.maximal_outcomes()]
         return tuple(max(column) for column in zip(*histograms, strict=True))
+
+    def maxrank_bounds(
+        self, profile: Sequence[Ranking], seconds: float | None
+    ) -> tuple[tuple[int, int], ...]:
+        """The least and the most that each maxrank_r can be, after about this much work."""
+        return tuple((most, most) for most in self.maxrank(profile))

@@ -12,8 +12,12 @@ from mechanisms.catalogue import built_in, scoring_rule
 from mechanisms.failures import MechanismError
 from mechanisms.functions import mechanism, tally_rule, top_choice_rule
 from small_cases.errors import InputError, VerifierError
+from small_cases.instances import Instance, instance
 from small_cases.matching import Matching
+from small_cases.matroid_markets import MatroidMarket
+from small_cases.scheduling import Scheduling
 from small_cases.voting import IndifferenceClasses, Voting
+from verifier.best import BestFactors, best_factors
 from verifier.checking import check
 from verifier.combining import mixture, with_epsilon
 from verifier.replaying import Replay, replay
@@ -21,20 +25,26 @@ from verifier.results import Counterexample, Report, Result
 from verifier.running import Run, run
 
 __all__ = [
+    "BestFactors",
     "Counterexample",
     "IndifferenceClasses",
     "InputError",
+    "Instance",
     "Matching",
+    "MatroidMarket",
     "Mechanism",
     "MechanismError",
     "Replay",
     "Report",
     "Result",
     "Run",
+    "Scheduling",
     "VerifierError",
     "Voting",
+    "best_factors",
     "built_in",
     "check",
+    "instance",
     "mechanism",
     "mixture",
     "replay",

@@ -1,6 +1,7 @@
 """`check`: ask about a mechanism at some sizes, and get a report."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any
 
 from mechanisms.base import Mechanism, UndefinedSize
@@ -8,6 +9,7 @@ from mechanisms.combinations import Perturbed
 from mechanisms.loading import MechanismLike, load
 from properties.base import Measure, Property
 from properties.catalogue import DEFAULTS, property_named
+from properties.universal import UNIVERSALLY_TRUTHFUL
 from small_cases.domains import ProfileSpace
 from small_cases.errors import InputError, unknown_name
 from small_cases.rationals import whole_number
@@ -16,7 +18,7 @@ from verifier import scopes
 from verifier.bounds import Bound
 from verifier.judging import judge
 from verifier.pools import usable_cores
-from verifier.questions import Question
+from verifier.questions import Question, Search
 from verifier.results import Report, Result
 from verifier.watch import Watch, watching
 
@@ -30,6 +32,7 @@ def check(
     *,
     properties: str | Iterable[str] | None = None,
     setting: str | Setting | None = None,
+    market: scopes.MarketLike = None,
     domain: scopes.DomainLike = None,
     epsilon: object = None,
     at_most: object = None,
@@ -55,8 +58,11 @@ def check(
     asked = _properties(properties)
     bound = None if at_most is None else Bound.of(at_most)
     if bound is not None and not any(isinstance(each, Measure) for each in asked):
-        raise InputError("a bound (--at-most) needs a measured property: add -p rank-factor")
+        raise InputError(
+            "a bound (--at-most) needs a measured property: add -p rank-factor or -p makespan"
+        )
     allowed = scopes.domain_of(domain)
+    setting = scopes.market_or(setting, market)
     loaded = load(mechanism)
     subject = loaded if epsilon is None else Perturbed.of(loaded, epsilon)
     defined, skipped = _where_defined(subject, scopes.settings(subject, setting, n, m))
@@ -109,21 +115,33 @@ def _where_defined(
 
 
 def _answer(questions: list[Question], watch: Watch) -> tuple[Result, ...]:
+    from verifier import universal
     from verifier.exhaustive import engine, reach
 
     # Every size is vetted first, so that a range never fails after an hour of work.
-    for question in questions:
-        reach.require(question)
+    for question in map(_searched_part, questions):
+        if question.properties:
+            reach.require(question)
     results: list[Result] = []
     saw_lottery = False
     for question in questions:
-        search = engine.search(question, watch)
+        searched = _searched_part(question)
+        search = engine.search(searched, watch) if searched.properties else Search("")
         saw_lottery |= search.saw_lottery
-        remaining = question.for_lotteries(None) if search.saw_lottery else question
-        results += [judge(question, asked, search, watch) for asked in remaining.properties]
+        for asked in (question.for_lotteries(None) if search.saw_lottery else question).properties:
+            if asked is UNIVERSALLY_TRUTHFUL:
+                results.append(universal.decide(question, watch))
+            else:
+                results.append(judge(question, asked, search, watch))
     # A mechanism that returns a lottery at one size is no SCF, whatever it does at the others.
     return tuple(
         each
         for each in results
         if not (saw_lottery and property_named(each.property_name).needs_scf)
     )
+
+
+def _searched_part(question: Question) -> Question:
+    """Universal truthfulness has a procedure of its own."""
+    kept = tuple(each for each in question.properties if each is not UNIVERSALLY_TRUTHFUL)
+    return replace(question, properties=kept)

@@ -39,19 +39,21 @@ class Replayer:
         self.watch = watch
         self.case = Case(space, self._lottery)
         self.seen: dict[Profile, Lottery] = {}
+        self._shown: set[Profile] = set()
 
     def _lottery(self, profile: Profile) -> Lottery:
         if profile in self.seen:
             return self.seen[profile]
         self.watch.tick(1)
         # A local witness involves two profiles at most. A global one would fill the memory.
-        if len(self.seen) >= 2:
+        if len(self.seen) >= 2 and profile not in self._shown:
             return self.mechanism.lottery(profile, self.space.setting)
         self.seen[profile] = steady_lottery(self.mechanism, profile, self.space.setting)
         return self.seen[profile]
 
     def confirm(self, axiom: Axiom[Any], witness: Any) -> Counterexample | None:
         self.seen = {}
+        self._shown = {event.profile for event, _ in getattr(witness, "points", ())}
         if isinstance(axiom, GlobalAxiom):
             self.watch.stage(f"replaying {axiom.name} on every profile", self.space.size)
         if not axiom.is_violation(self.case, witness):
@@ -134,7 +136,7 @@ def _is_counted(question: Question, asked: Property[Any]) -> bool:
 
 
 def _assumptions(question: Question, asked: Property[Any], search: Search) -> tuple[str, ...]:
-    found = []
+    found = list(question.setting.assumptions)
     compares_lotteries = isinstance(asked, Symmetry) or asked is NON_BOSSY
     if compares_lotteries and search.saw_lottery and not question.setting.one_share:
         found.append("two lotteries count as equal when every agent has the same marginals in both")

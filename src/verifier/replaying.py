@@ -12,6 +12,7 @@ from mechanisms.combinations import Perturbed
 from mechanisms.loading import MechanismLike, load
 from properties.base import Axiom, GlobalAxiom, Measure
 from small_cases.errors import InputError, brief
+from small_cases.settings import Setting
 from verifier.displayed import Displayed
 from verifier.judging import Replayer
 from verifier.questions import Question
@@ -55,12 +56,13 @@ def replay(
     saved: str | os.PathLike[str] | Mapping[str, Any] | Report,
     mechanism: MechanismLike | None = None,
     *,
+    market: Setting | None = None,
     progress: bool = True,
 ) -> Replay:
     """Judge the witnesses of a result file (or a report) again.
 
     Only a built-in mechanism is taken from the file. Any other must be passed as `mechanism`, so
-    that opening a file never runs code.
+    that opening a file never runs code. The same goes for a `market` with a matroid in Python.
 
     >>> from verifier import check
     >>> replay(check("borda", 2, 3, properties="pseudomonotone")).refuted
@@ -72,7 +74,7 @@ def replay(
     data = saved.to_dict() if isinstance(saved, Report) else saved
     report = SavedReport.of(data if isinstance(data, Mapping) else read_json(Path(data)))
     subject = _subject(report, mechanism)
-    claims = report.claims(subject)
+    claims = report.claims(subject, market)
     if not claims:
         raise InputError("the result holds no counterexample, so there is nothing to replay")
     with watching(None, progress) as watch:
@@ -135,6 +137,7 @@ def _judge(claim: "Claim", mechanism: Mechanism, watch: Watch) -> Result | None:
         engine="replay",
         method="the saved witness alone, by the plain definition",
         profiles=None,
+        assumptions=space.setting.assumptions,
         counterexample=evidence if refutes else None,
         worst_case=evidence if isinstance(asked, Measure) else None,
         _space=space,

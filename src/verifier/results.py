@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
+from fractions import Fraction
 from typing import Any, Literal, TypeAlias
 
 from properties.base import Case
@@ -10,7 +11,7 @@ from small_cases.errors import unknown_name
 from small_cases.lotteries import Lottery
 from small_cases.rankings import Profile, Ranking
 from small_cases.rationals import Extended, to_sympy
-from small_cases.settings import Setting
+from small_cases.settings import Outcome, Setting
 from verifier.bounds import Limit
 from verifier.displayed import Displayed
 
@@ -56,6 +57,19 @@ class Counterexample(Displayed):
         return counterexample_to_json(self)
 
 
+@dataclass(frozen=True, kw_only=True)
+class Component:
+    """A deterministic truthful rule in a mixture: its name, or its outcome at each profile."""
+
+    name: str | None = None
+    outcomes: tuple[Outcome, ...] | None = None
+    _weight: Fraction
+
+    @property
+    def weight(self) -> Any:
+        return to_sympy(self._weight)
+
+
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Result(Displayed):
     """The verdict on one property at one size."""
@@ -73,6 +87,8 @@ class Result(Displayed):
     # Where a measured value is attained.
     worst_case: Counterexample | None = None
     violating_profiles: int | None = None
+    # What makes a randomized mechanism universally truthful.
+    mixture: tuple[Component, ...] | None = None
     # Why the verdict, or a count that was asked for, is unknown.
     reason: str | None = None
     _space: ProfileSpace

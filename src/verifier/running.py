@@ -1,23 +1,24 @@
 """`run`: one mechanism on one profile, with its welfare against the best possible."""
 
-import os
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
-from pathlib import Path
 from typing import Any
 
 from mechanisms.combinations import Perturbed
 from mechanisms.loading import MechanismLike, load
 from mechanisms.repeats import steady_lottery
 from properties import rank_factor
-from small_cases.errors import InputError, brief
+from properties.makespan import overrun
 from small_cases.lotteries import Lottery
-from small_cases.rankings import Ranking, as_permutation
+from small_cases.rankings import Ranking
 from small_cases.rationals import Extended, to_sympy
+from small_cases.scheduling import Scheduling
 from small_cases.settings import Outcome, Setting
 from verifier import scopes
 from verifier.displayed import Displayed
+from verifier.profiles import ProfileLike, load_profile
+from verifier.watch import require_timeout
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -28,7 +29,9 @@ class Run(Displayed):
     setting: Setting
     # The names of the outcomes or items, if the input gave any.
     names: tuple[str, ...] | None
-    maxrank: tuple[int, ...]
+    # The least and the most that each maxrank_r can be. They differ only after a time-out.
+    maxrank_bounds: tuple[tuple[int, int], ...]
+    assumptions: tuple[str, ...] = ()
     _profile: Sequence[Ranking] = field(compare=False)
     _lottery: Lottery = field(compare=False)
     _histogram: tuple[Fraction, ...]
@@ -55,17 +58,47 @@ class Run(Displayed):
         return tuple(map(to_sympy, self._histogram))
 
     @property
-    def _factor(self) -> Extended:
-        return rank_factor.factor(self._histogram, self.maxrank)
+    def maxrank(self) -> tuple[int, ...] | None:
+        """maxrank_r for r = 1..m, or None if only bounds are known."""
+        low, high = zip(*self.maxrank_bounds, strict=True)
+        return low if low == high else None
+
+    @property
+    def _factor_bounds(self) -> tuple[Extended, Extended]:
+        low, high = zip(*self.maxrank_bounds, strict=True)
+        return rank_factor.factor(self._histogram, low), rank_factor.factor(self._histogram, high)
+
+    @property
+    def rank_factor_bounds(self) -> tuple[Any, ...]:
+        return tuple(map(to_sympy, self._factor_bounds))
 
     @property
     def rank_factor(self) -> Any:
-        return to_sympy(self._factor)
+        """The factor at this profile, or None if only bounds are known."""
+        low, high = self._factor_bounds
+        return to_sympy(low) if low == high else None
 
     @property
     def binding_rank(self) -> int | None:
-        """The first r, counted from 1, that attains the factor."""
-        return rank_factor.binding_rank(self._histogram, self.maxrank)
+        """The first r, counted from 1, that is known to attain the factor."""
+        low, high = self._factor_bounds
+        attained = [least for least, _ in self.maxrank_bounds]
+        return rank_factor.binding_rank(self._histogram, attained) if low == high else None
+
+    @property
+    def _makespan(self) -> Fraction | None:
+        if not isinstance(self.setting, Scheduling) or self._lottery.given is None:
+            return None
+        return max(overrun(schedule, self.setting) for schedule in self._lottery.given)
+
+    @property
+    def makespan(self) -> Any:
+        """In a scheduling market: the worst load over T in any schedule that can occur."""
+        return None if self._makespan is None else to_sympy(self._makespan)
+
+    @property
+    def exit_status(self) -> int:
+        return 3 if self.maxrank is None else 0
 
     def to_dict(self, *, lottery: bool = False) -> dict[str, Any]:
         """The object that `--json` prints. `lottery` adds every outcome that can occur."""
@@ -76,54 +109,33 @@ class Run(Displayed):
 
 def run(
     mechanism: MechanismLike,
-    profile: str | os.PathLike[str] | Iterable[Iterable[int]],
+    profile: ProfileLike,
     *,
     setting: str | Setting | None = None,
+    market: scopes.MarketLike = None,
     epsilon: object = None,
+    timeout: float | None = 10,
 ) -> Run:
-    """Evaluate a mechanism on a preference file or on a list of rankings.
+    """Evaluate a mechanism on a preference file, a named instance or a list of rankings.
+
+    `timeout` limits the search for maxrank in a scheduling market, which then yields bounds.
 
     >>> run("max-match", [(0, 1), (0, 1)]).outcome
     (0, 1)
     """
+    require_timeout(timeout)
     loaded = load(mechanism)
     subject = loaded if epsilon is None else Perturbed.of(loaded, epsilon)
-    rankings, names = _read(profile)
-    if not isinstance(setting, Setting):
-        setting = scopes.setting_type(subject, setting)(len(rankings), len(rankings[0]))
-    _require_fit(rankings, setting)
-    subject.require(setting)
-    lottery = steady_lottery(subject, rankings, setting)
+    case = load_profile(profile, scopes.market_or(setting, market), subject)
+    subject.require(case.setting)
+    lottery = steady_lottery(subject, case.rankings, case.setting)
     return Run(
         mechanism=subject.name,
-        setting=setting,
-        names=names,
-        maxrank=setting.maxrank(rankings),
-        _profile=rankings,
+        setting=case.setting,
+        names=case.names,
+        maxrank_bounds=case.setting.maxrank_bounds(case.rankings, timeout),
+        assumptions=case.setting.assumptions,
+        _profile=case.rankings,
         _lottery=lottery,
-        _histogram=lottery.histogram(rankings),
+        _histogram=lottery.histogram(case.rankings),
     )
-
-
-def _read(profile: object) -> tuple[Sequence[Ranking], tuple[str, ...] | None]:
-    if isinstance(profile, str | os.PathLike):
-        from verifier.files.preflib import read_preflib
-
-        return read_preflib(Path(profile))
-    rows = list(profile) if isinstance(profile, Iterable) else []
-    if not rows or not all(isinstance(row, Iterable) for row in rows):
-        raise InputError(f"a profile is a list with a ranking for each agent, not {brief(profile)}")
-    listed = enumerate(map(list, rows))
-    return tuple(as_permutation(row, len(row), f"agent {j}'s ranking") for j, row in listed), None
-
-
-def _require_fit(rankings: Sequence[Ranking], setting: Setting) -> None:
-    if len(rankings) != setting.n:
-        raise InputError(f"the profile has {len(rankings)} agents, but the setting has {setting.n}")
-    # A file's rankings all have one length, and there may be too many to visit.
-    for agent in range(setting.n if isinstance(rankings, tuple) or not setting.same_classes else 1):
-        if len(rankings[agent]) != setting.class_count(agent):
-            raise InputError(
-                f"agent {agent} ranks {len(rankings[agent])} alternatives, "
-                f"but there are {setting.class_count(agent)}"
-            )

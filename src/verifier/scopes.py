@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import TypeAlias
 
@@ -16,6 +16,7 @@ from small_cases.voting import Voting
 
 Sizes: TypeAlias = int | str | Iterable[int]
 DomainLike: TypeAlias = str | os.PathLike[str] | Sequence[object] | None
+MarketLike: TypeAlias = str | os.PathLike[str] | Mapping[str, object] | Setting | None
 SIZED_SETTINGS: dict[str, type[Voting] | type[Matching]] = {"voting": Voting, "matching": Matching}
 NAMED_DOMAINS: dict[str, Domain] = {each.name: each for each in (FullDomain(), SinglePeaked())}
 MOST_SIZES = 1000
@@ -41,12 +42,29 @@ def sizes(value: Sizes, what: str) -> list[int]:
     return sorted(found)
 
 
-def setting_type(mechanism: Mechanism, kind: str | None) -> type[Voting] | type[Matching]:
+def setting_type(mechanism: Mechanism | None, kind: str | None) -> type[Voting] | type[Matching]:
     """The setting that was named, or else the mechanism's own, or else voting."""
-    kind = kind or next(iter(mechanism.kinds), "voting")
+    kind = kind or next(iter(mechanism.kinds if mechanism else ()), "voting")
+    if kind in ("matroid", "scheduling"):
+        raise InputError(f"a {kind} market is described in a file: give it with --market FILE")
     if kind not in SIZED_SETTINGS:
         raise unknown_name("setting", str(kind), SIZED_SETTINGS)
     return SIZED_SETTINGS[kind]
+
+
+def market_or(setting: str | Setting | None, market: MarketLike) -> str | Setting | None:
+    """The market, read from its file if need be; without one, the setting."""
+    if market is None:
+        return setting
+    if not isinstance(market, Setting):
+        from verifier.files.markets import market_from_json, read_market
+
+        market = (
+            market_from_json(market) if isinstance(market, Mapping) else read_market(Path(market))
+        )
+    if setting not in (None, market.kind, market):
+        raise InputError(f"the market is a {market.kind} market, so leave out the setting")
+    return market
 
 
 def settings(

@@ -12,6 +12,11 @@ class Stopped(Exception):
     """The work ended early, so its verdict is unknown. The text says why."""
 
 
+def require_timeout(timeout: float | None) -> None:
+    if timeout is not None and not (isinstance(timeout, int | float) and 0 < timeout < 1e9):
+        raise InputError(f"the timeout must be a positive number of seconds, not {brief(timeout)}")
+
+
 class Display(Protocol):
     def show(self, label: str, done: int, total: int | None) -> None: ...
     def close(self) -> None: ...
@@ -21,10 +26,7 @@ class Watch:
     """Engines call `tick` often. That is where a time-out strikes and the progress bar moves."""
 
     def __init__(self, timeout: float | None = None, display: Display | None = None) -> None:
-        if timeout is not None and not (isinstance(timeout, int | float) and timeout > 0):
-            raise InputError(
-                f"the timeout must be a positive number of seconds, not {brief(timeout)}"
-            )
+        require_timeout(timeout)
         self.timeout = timeout
         self._start = time.monotonic()
         self._display = display

@@ -4,7 +4,7 @@ import sys
 
 import typer
 
-from verifier.cli import check, run
+from verifier.cli import check, paper, run
 from verifier.cli.process import guarded_process
 from verifier.cli.terminal import show
 
@@ -20,6 +20,9 @@ app = typer.Typer(
 app.command("check")(check.check)
 app.command("replay")(check.replay)
 app.command("run")(run.run)
+app.command("best")(run.best)
+app.command("paper")(paper.paper)
+app.command("instance")(paper.instance)
 
 
 @app.command("list")

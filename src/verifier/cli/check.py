@@ -7,7 +7,15 @@ from typer import Argument, Option
 
 import verifier
 from verifier.cli.process import ending_by
-from verifier.cli.terminal import MECHANISM_HELP, Epsilon, Json, SettingName, finish, working
+from verifier.cli.terminal import (
+    MECHANISM_HELP,
+    Epsilon,
+    Json,
+    MarketFile,
+    SettingName,
+    finish,
+    working,
+)
 
 
 def check(
@@ -29,6 +37,7 @@ def check(
         ),
     ] = None,
     setting: SettingName = None,
+    market: MarketFile = None,
     domain: Annotated[
         str | None,
         Option(metavar="single-peaked|FILE", help="Allow only these rankings, true or reported."),
@@ -36,7 +45,9 @@ def check(
     epsilon: Epsilon = None,
     at_most: Annotated[
         str | None,
-        Option(metavar="BOUND", help="Bound the rank factor: 3/2, or 2*ceiling(log(n,2))."),
+        Option(
+            metavar="BOUND", help="Bound the rank factor or makespan: 3/2, or 2*ceiling(log(n,2))."
+        ),
     ] = None,
     count: Annotated[bool, Option("--count", help="Count the violating profiles.")] = False,
     engine: Annotated[str, Option(metavar="auto|exhaustive", help="How to search.")] = "auto",
@@ -57,6 +68,7 @@ def check(
             m,
             properties=properties or None,
             setting=setting,
+            market=market,
             domain=domain,
             epsilon=epsilon,
             at_most=at_most,

@@ -44,7 +44,7 @@ def guarded_process() -> Iterator[None]:
 
 @contextmanager
 def ending_by(timeout: float | None) -> Iterator[None]:
-    """A last resort for a time-out that no engine can notice, such as in a file that never loads."""
+    """A last resort for a time-out that no engine can notice, as in a file that never loads."""
     timer = None
     if timeout is not None and 0 < timeout < threading.TIMEOUT_MAX / 2:
         message = f"Timed out after {timeout:g} s. The verdict is unknown."

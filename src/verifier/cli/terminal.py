@@ -1,5 +1,6 @@
 """What every command shares: its work is shielded, its errors exit 2, and its result is printed."""
 
+import io
 import json
 import os
 import re
@@ -7,6 +8,7 @@ import sys
 import traceback
 from collections.abc import Iterator
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Annotated, Any, NoReturn
 
 import typer
@@ -21,6 +23,10 @@ Json = Annotated[bool, typer.Option("--json", help="Print one JSON object instea
 SettingName = Annotated[
     str | None,
     typer.Option(metavar="voting|matching", help="By default the mechanism's own, or else voting."),
+]
+MarketFile = Annotated[
+    Path | None,
+    typer.Option(metavar="FILE", help="A matroid or scheduling market. It supplies n and m."),
 ]
 Epsilon = Annotated[
     str | None,
@@ -53,10 +59,12 @@ def fail(message: str) -> NoReturn:
 def show(result: Any) -> None:
     from rich.console import Console
 
-    console = Console(soft_wrap=True, highlight=False)
-    with console.capture() as captured:
-        console.print(result)
-    _write(captured.get())
+    terminal, page = Console(), io.StringIO()
+    colours: Any = terminal.color_system
+    Console(
+        file=page, color_system=colours, force_terminal=terminal.is_terminal, soft_wrap=True
+    ).print(result)
+    _write(page.getvalue())
 
 
 def _write(text: str) -> None:

@@ -8,6 +8,7 @@ import math
 from bisect import bisect_left
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from itertools import islice
 
 from mechanisms.base import Mechanism, Rule
@@ -19,6 +20,7 @@ from properties.sovereignty import ONTO
 from properties.symmetry import Symmetry
 from small_cases.domains import ExplicitDomain, ProfileSpace
 from small_cases.errors import OutOfReach
+from small_cases.settings import Setting
 from verifier.questions import Question, describe_size
 from verifier.scopes import SIZED_SETTINGS
 
@@ -82,6 +84,13 @@ def _outcome_count(question: Question) -> int:
     setting = question.setting
     if setting.kind == "matching":
         return min(math.perm(max(setting.n, setting.m), min(setting.n, setting.m)), 10**30)
+    return _listed_outcomes(setting)
+
+
+@lru_cache(maxsize=8)
+def _listed_outcomes(setting: Setting) -> int:
+    if setting.n > _WIDEST_SCAN and not setting.one_share:
+        return _MOST_OUTCOMES + 1
     return sum(1 for _ in islice(setting.maximal_outcomes(), _MOST_OUTCOMES + 1))
 
 
@@ -125,7 +134,11 @@ def _table_cost(question: Question) -> Cost:
     )
     if mechanism.randomized:
         each += 1e-9 * sum(space.shape) + 3e-8 * views
-    if not _is_compiled(mechanism) or (keeps_outcomes and mechanism.randomized):
+    if (
+        not _is_compiled(mechanism)
+        or setting.kind not in SIZED_SETTINGS
+        or (keeps_outcomes and mechanism.randomized)
+    ):
         each += _seconds_in_python(question)
     else:
         each += 3e-9 * n * m * _priority_orders(mechanism, n) * (not setting.one_share)

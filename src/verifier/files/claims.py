@@ -8,14 +8,17 @@ from mechanisms.base import Mechanism
 from properties.base import Measure, Property
 from properties.catalogue import property_named
 from properties.symmetry import Symmetry
+from properties.universal import MOST_PROFILES, UNIVERSALLY_TRUTHFUL, Event, Separation
 from small_cases.domains import ExplicitDomain, ProfileSpace
-from small_cases.errors import InputError, InvalidAnswer, brief, unknown_name
+from small_cases.errors import InputError, InvalidAnswer, unknown_name
 from small_cases.rankings import as_permutation
-from small_cases.rationals import INFINITY, Extended, rational, whole_number
+from small_cases.rationals import INFINITY, Extended, rational
+from small_cases.settings import Setting
+from small_cases.validation import list_of, naming, number_within, table_with
 from verifier.bounds import Bound, Limit
 from verifier.files.results import FORMAT
 from verifier.files.settings import setting_from_json
-from verifier.files.text import naming, require_format, table_with
+from verifier.files.text import require_format
 from verifier.scopes import NAMED_DOMAINS
 
 
@@ -45,19 +48,19 @@ class SavedReport:
         is_built_in = table.get("built_in", True) is True
         return cls(table["mechanism"], is_built_in, table.get("epsilon"), table["results"])
 
-    def claims(self, mechanism: Mechanism) -> list[Claim]:
+    def claims(self, mechanism: Mechanism, market: Setting | None) -> list[Claim]:
         found = []
         for number, entry in enumerate(self.results):
             with naming(f"results[{number}]"):
                 result = table_with(entry, "the result", ["property", "verdict"])
                 if result["verdict"] == "refuted" or "worst_case" in result:
-                    found.append(_claim(result, mechanism))
+                    found.append(_claim(result, mechanism, market))
         return found
 
 
-def _claim(result: Mapping[str, Any], mechanism: Mechanism) -> Claim:
+def _claim(result: Mapping[str, Any], mechanism: Mechanism, market: Setting | None) -> Claim:
     asked = property_named(str(result["property"]))
-    space = space_from_json(result, mechanism)
+    space = space_from_json(result, mechanism, market)
     if misfit := asked.misfit(space.setting):
         raise InputError(f"{asked.name} {misfit}")
     key = "counterexample" if result["verdict"] == "refuted" else "worst_case"
@@ -75,8 +78,10 @@ def _claim(result: Mapping[str, Any], mechanism: Mechanism) -> Claim:
     )
 
 
-def space_from_json(data: Mapping[str, Any], mechanism: Mechanism) -> ProfileSpace:
-    setting = setting_from_json(data, mechanism)
+def space_from_json(
+    data: Mapping[str, Any], mechanism: Mechanism, market: Setting | None = None
+) -> ProfileSpace:
+    setting = market or setting_from_json(data, mechanism)
     listed = data.get("domain", "full")
     if isinstance(listed, str) and listed not in NAMED_DOMAINS:
         raise unknown_name("domain", listed, NAMED_DOMAINS)
@@ -86,6 +91,8 @@ def space_from_json(data: Mapping[str, Any], mechanism: Mechanism) -> ProfileSpa
 
 
 def _witness(asked: Property[Any], value: object, space: ProfileSpace) -> Any:
+    if asked is UNIVERSALLY_TRUTHFUL and isinstance(value, Mapping) and "events" in value:
+        return _separation(value["events"], space)
     names = [field.name for field in fields(asked.witness_type)]
     data = table_with(value, "the counterexample", names)
     setting = space.setting
@@ -96,9 +103,9 @@ def _witness(asked: Property[Any], value: object, space: ProfileSpace) -> Any:
             case "profile":
                 parts[name] = space.profile(entry)
             case "agent":
-                parts[name] = _within(entry, name, 0, setting.n - 1)
+                parts[name] = number_within(entry, name, 0, setting.n - 1)
             case "rank":
-                parts[name] = None if entry is None else _within(entry, name, 1, setting.m)
+                parts[name] = None if entry is None else number_within(entry, name, 1, setting.m)
             case "misreport":
                 parts[name] = space.ranking(entry, parts["agent"], "the misreport")
             case "permutation":
@@ -109,11 +116,27 @@ def _witness(asked: Property[Any], value: object, space: ProfileSpace) -> Any:
     return asked.witness_type(**parts)
 
 
-def _within(value: object, what: str, low: int, high: int) -> int:
-    number = whole_number(value, what, low)
-    if number > high:
-        raise InputError(f"{what} {brief(number)} is out of range ({low}..{high})")
-    return number
+def _separation(entries: object, space: ProfileSpace) -> Separation:
+    if space.log_size > 6 or space.size > MOST_PROFILES:
+        raise InputError(f"a separating certificate may span at most {MOST_PROFILES} profiles")
+    points = []
+    for entry in list_of(entries, "events", may_be_empty=True):
+        data = table_with(entry, "an event", ["profile", "agent", "result", "points"])
+        agent, result = data["agent"], data["result"]
+        if agent is None:
+            result = _outcome(result, "result", space)
+        else:
+            agent = number_within(agent, "agent", 0, space.setting.n - 1)
+            result = (
+                None if result is None else number_within(result, "result", 0, space.setting.m - 1)
+            )
+        points.append(
+            (
+                Event(space.profile(data["profile"]), agent, result),
+                rational(data["points"], "points"),
+            )
+        )
+    return Separation(tuple(points))
 
 
 def _outcome(value: object, what: str, space: ProfileSpace) -> Any:

@@ -6,7 +6,8 @@ from typing import Any
 
 from small_cases.domains import Domain, ExplicitDomain
 from small_cases.errors import InputError
-from verifier.files.text import naming, read_json, read_toml, require_format, table_with
+from small_cases.validation import naming, table_with
+from verifier.files.text import read_json, read_toml, require_format
 
 FORMAT = 1
 

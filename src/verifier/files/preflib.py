@@ -6,7 +6,8 @@ from pathlib import Path
 from small_cases.errors import InputError, brief
 from small_cases.rankings import Ranking
 from small_cases.tally import Electorate
-from verifier.files.text import naming, read_text
+from small_cases.validation import naming
+from verifier.files.text import read_text
 
 _NAME = re.compile(r"#\s*ALTERNATIVE NAME\s+(\d{1,9})\s*:(.*)", re.IGNORECASE)
 _TOTAL = re.compile(r"#\s*NUMBER (VOTERS|ALTERNATIVES)\s*:\s*(\d{1,18})", re.IGNORECASE)

@@ -8,13 +8,15 @@ from mechanisms.base import Mechanism
 from mechanisms.combinations import Perturbed
 from properties.incentives import Misreport
 from properties.rank_factor import WorstRank
+from properties.universal import Separation
 from small_cases.lotteries import Lottery
 from small_cases.rankings import with_report
 from verifier.files.domains import domain_to_json
 from verifier.files.settings import setting_to_json
-from verifier.results import Counterexample, Report, Result
+from verifier.results import Component, Counterexample, Report, Result
 
 if TYPE_CHECKING:
+    from verifier.best import BestFactors
     from verifier.replaying import Replay
     from verifier.running import Run
 
@@ -68,14 +70,23 @@ def result_to_json(result: Result) -> dict[str, Any]:
         "at_most": None if result._limit is None else result._limit.text,
         "value": None if result._value is None else str(result._value),
         "violating_profiles": result.violating_profiles,
+        "mixture": result.mixture and [_component_to_json(each) for each in result.mixture],
         "counterexample": None if counterexample is None else counterexample.to_dict(),
         "worst_case": None if worst is None else worst.to_dict(),
     }
     return data | {key: value for key, value in optional.items() if value is not None}
 
 
+def _component_to_json(component: Component) -> dict[str, Any]:
+    rule = {"name": component.name} if component.name else {"outcomes": plain(component.outcomes)}
+    return {"weight": str(component._weight), **rule}
+
+
 def counterexample_to_json(counterexample: Counterexample) -> dict[str, Any]:
     witness, case = counterexample._witness, counterexample._case
+    if isinstance(witness, Separation):
+        points = [plain(event._asdict()) | {"points": str(each)} for event, each in witness.points]
+        return {"events": points, "expected": str(witness.expected(case))}
     data: dict[str, Any] = plain(asdict(witness))
     if isinstance(witness, Misreport):
         changed = with_report(witness.profile, witness.agent, witness.misreport)
@@ -102,11 +113,28 @@ def run_to_json(run: "Run", with_lottery: bool) -> dict[str, Any]:
     data |= lottery_to_json(run._lottery)
     if with_lottery:
         data["lottery"] = plain(list(run._lottery.chances.items()))
-    return data | {
+    low, high = map(str, run._factor_bounds)
+    data |= {
         "histogram": plain(run._histogram),
-        "maxrank": list(run.maxrank),
-        "rank_factor": str(run._factor),
+        "maxrank": plain(run.maxrank),
+        "rank_factor": low if low == high else None,
         "binding_rank": run.binding_rank,
+        "assumptions": list(run.assumptions),
+    }
+    if run.maxrank is None:
+        data |= {"maxrank_bounds": plain(run.maxrank_bounds), "rank_factor_bounds": [low, high]}
+    return data if run._makespan is None else data | {"makespan": str(run._makespan)}
+
+
+def best_to_json(best: "BestFactors") -> dict[str, Any]:
+    return {
+        "format": FORMAT,
+        **setting_to_json(best.setting),
+        "maxrank": list(best.maxrank),
+        "best_outcome_factor": str(best._outcome_factor),
+        "best_outcome": plain(best.outcome),
+        "best_lottery_factor": str(best._lottery_factor),
+        "best_lottery": plain(list(best._lottery.items())),
     }
 
 

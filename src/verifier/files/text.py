@@ -3,13 +3,12 @@
 import codecs
 import json
 import tomllib
-from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
 from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
-from small_cases.errors import InputError, brief, unknown_name
+from small_cases.errors import InputError, brief
 
 MOST_BYTES = 256 << 20
 _MARKS = (
@@ -86,24 +85,6 @@ def read_toml(path: Path) -> dict[str, Any]:
         raise InputError(f"{path} is not valid TOML: {error}") from None
 
 
-def table_with(
-    value: object, what: str, required: Iterable[str], optional: Iterable[str] | None = None
-) -> Mapping[str, Any]:
-    """The value as a table with the required keys. If `optional` is given, it has no others."""
-    if not isinstance(value, Mapping):
-        raise InputError(f"{what} must be a table of keys and values, not {brief(value)}")
-    required = list(required)
-    if optional is not None:
-        known = [*required, *optional]
-        for key in value:
-            if key not in known:
-                raise unknown_name(f"key in {what}:", key, known)
-    for key in required:
-        if key not in value:
-            raise InputError(f"{what} lacks the key {key!r}")
-    return value
-
-
 def require_format(data: Mapping[str, Any], newest: int, what: str) -> None:
     """Refuse a file from a later release. A file without a version has version 1."""
     version = data.get("format", 1)
@@ -114,12 +95,3 @@ def require_format(data: Mapping[str, Any], newest: int, what: str) -> None:
             f"{what} has format {version}, which is newer than this release reads (up to "
             f"{newest}). Upgrade ordinal-verifier"
         )
-
-
-@contextmanager
-def naming(source: object) -> Iterator[None]:
-    """Say where it was found, in any InputError that is raised inside."""
-    try:
-        yield
-    except InputError as error:
-        raise type(error)(f"{source}: {error}") from None

@@ -10,12 +10,15 @@ from properties import incentives
 from properties.base import Case
 from properties.catalogue import property_named
 from properties.incentives import Deviation, Misreport
+from properties.makespan import WorstLoad
 from properties.pareto import Dominated
 from properties.rank_factor import WorstRank
 from properties.sovereignty import Dictator, NeverChosen
 from properties.symmetry import Anonymity, Renaming, Symmetry
+from properties.universal import Separation
 from small_cases.lotteries import Lottery
 from small_cases.rankings import Profile, inverse
+from small_cases.scheduling import Scheduling
 from verifier.render.words import Names, number
 from verifier.results import Counterexample
 
@@ -43,7 +46,7 @@ def _tell(witness: Any, case: Case, names: Names, property_name: str) -> Story:
     raise NotImplementedError(f"no story for {type(witness).__name__}")
 
 
-def _agents(profile: Profile, names: Names, apart: int | None = None) -> Story:
+def agent_rows(profile: Profile, names: Names, apart: int | None = None) -> Story:
     """One row for each agent. In a large profile, neighbours who agree share a row."""
     story = Story()
 
@@ -78,7 +81,7 @@ def _result_row(names: Names, first: Lottery, second: Lottery | None = None) -> 
 @_tell.register
 def _misreport(witness: Misreport, case: Case, names: Names, property_name: str) -> Story:
     d = witness.deviation(case)
-    story = _agents(witness.profile, names, witness.agent)
+    story = agent_rows(witness.profile, names, witness.agent)
     assert story.highlight is not None
     story.profile[story.highlight].append(f"→ reports {names.ranking(witness.misreport)}")
     story.profile += _result_row(names, d.honest, d.gamed)
@@ -138,7 +141,7 @@ def _compare_lotteries(story: Story, d: Deviation, names: Names) -> None:
 def _worst_rank(witness: WorstRank, case: Case, names: Names, property_name: str) -> Story:
     lottery = case.lottery(witness.profile)
     histogram, maxrank = lottery.histogram(witness.profile), case.setting.maxrank(witness.profile)
-    story = _agents(witness.profile, names)
+    story = agent_rows(witness.profile, names)
     story.profile += _result_row(names, lottery)
     story.table = [
         ["r", *map(str, range(1, len(maxrank) + 1))],
@@ -158,7 +161,7 @@ def _worst_rank(witness: WorstRank, case: Case, names: Names, property_name: str
 
 @_tell.register
 def _dominated(witness: Dominated, case: Case, names: Names, property_name: str) -> Story:
-    story = _agents(witness.profile, names)
+    story = agent_rows(witness.profile, names)
     chance = case.lottery(witness.profile).chances[witness.outcome]
     story.profile.append(["outcome", names.outcome(witness.outcome)])
     story.profile.append(["better", names.outcome(witness.better)])
@@ -201,3 +204,39 @@ def _never_chosen(witness: NeverChosen, case: Case, names: Names, property_name:
 @_tell.register
 def _dictator(witness: Dictator, case: Case, names: Names, property_name: str) -> Story:
     return Story(moral=f"Agent {witness.agent} receives its top choice at every profile.")
+
+
+@_tell.register
+def _worst_load(witness: WorstLoad, case: Case, names: Names, property_name: str) -> Story:
+    market = case.setting
+    assert isinstance(market, Scheduling) and isinstance(witness.outcome, tuple)
+    loads = market.loads(witness.outcome)
+    story = agent_rows(witness.profile, names)
+    story.profile.append(["schedule", names.outcome(witness.outcome)])
+    story.table = [["machine", *map(names.of, range(market.m))], ["load", *map(str, loads)]]
+    chance = case.lottery(witness.profile).chances.get(witness.outcome, 0)
+    occurs = "" if chance == 1 else f" This schedule has probability {chance}."
+    story.moral = f"The largest load is {max(loads)}, against T = {market.makespan}.{occurs}"
+    return story
+
+
+@_tell.register
+def _separation(witness: Separation, case: Case, names: Names, property_name: str) -> Story:
+    if not witness.points:
+        return Story(moral="No deterministic truthful rule keeps to the outcomes that can occur.")
+    story = Story(table=[["profile", "event", "its chance", "points"]])
+    for event, points in witness.points:
+        if event.agent is None:
+            assert event.result is not None
+            what = names.outcome(event.result)
+        else:
+            assert not isinstance(event.result, tuple)
+            what = f"{event.agent} gets {names.of(event.result)}"
+        chance = event.chance(case.lottery(event.profile))
+        story.table.append([names.profile(event.profile), what, str(chance), str(points)])
+    story.moral = (
+        "Every deterministic truthful rule that keeps to the outcomes that can occur scores at "
+        f"least 1 point here. The mechanism expects {witness.expected(case)}, so it is no mixture "
+        "of such rules."
+    )
+    return story

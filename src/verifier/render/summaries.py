@@ -9,12 +9,14 @@ from properties.catalogue import property_named
 from small_cases.errors import plural
 from verifier.questions import describe_size
 from verifier.render.stories import Story, story_of
-from verifier.render.words import number, printable
-from verifier.results import Report, Result, Verdict
+from verifier.render.words import Names, number, printable
+from verifier.results import Component, Report, Result, Verdict
 
 MARKS: dict[Verdict, str] = {"holds": "✓", "refuted": "✗", "unknown": "?", "measured": "="}
+_MOST_SHOWN = 6
 _ADJECTIVES = {
     "top-choice": "a top-choice rule",
+    "universally-truthful": "universally truthful",
     "pareto": "Pareto optimal",
     "weakly-truthful": "weakly truthful",
     "strongly-truthful": "strongly truthful",
@@ -91,6 +93,8 @@ def sections(results: Sequence[Result]) -> list[Section]:
     found: list[Section] = []
     for result in results:
         witness = result.counterexample or result.worst_case
+        if result.mixture is not None:
+            found.append(Section((result,), _mixture_story(result, result.mixture)))
         if witness is None:
             continue
         story = story_of(witness)
@@ -100,6 +104,24 @@ def sections(results: Sequence[Result]) -> list[Section]:
         else:
             found[same] = Section((*found[same].results, result), story)
     return found
+
+
+def _mixture_story(result: Result, mixture: Sequence[Component]) -> Story:
+    names, shown = Names(result.setting), mixture[:_MOST_SHOWN]
+    story = Story(moral=f"It is a fixed mixture of {plural(len(mixture), 'truthful rule')}.")
+    tables = [each.outcomes for each in shown if each.outcomes is not None]
+    if not tables:
+        story.table = [
+            ["weight", "rule"],
+            *([str(e._weight), printable(e.name or "")] for e in shown),
+        ]
+    elif result.setting.one_share and result._space.size <= 36:
+        story.table = [["profile", *(f"weight {each._weight}" for each in shown)]]
+        for profile, *outcomes in zip(result._space, *tables, strict=True):
+            story.table.append([names.profile(profile), *map(names.outcome, outcomes)])
+    if not story.table or len(shown) < len(mixture):
+        story.moral += " --json lists them all."
+    return story
 
 
 def scope(results: Sequence[Result]) -> list[tuple[str, str]]:

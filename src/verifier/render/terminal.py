@@ -6,12 +6,15 @@ from more_itertools import chunked
 from rich.text import Text
 
 from small_cases.errors import plural
-from verifier.questions import describe_size
+from verifier.best import BestFactors
+from verifier.ledger.entries import Ledger
 from verifier.render import summaries
+from verifier.render.ledger import ledger_text
 from verifier.render.lines import columns, headline, labelled, paragraphs, prose
+from verifier.render.runs import best_text, run_text
 from verifier.render.stories import Story, story_of
 from verifier.render.summaries import MARKS, Section
-from verifier.render.words import Names, number, printable
+from verifier.render.words import printable
 from verifier.replaying import Replay
 from verifier.results import Counterexample, Report, Result
 from verifier.running import Run
@@ -108,44 +111,5 @@ def _run(run: Run) -> Text:
     return run_text(run, with_lottery=False)
 
 
-def run_text(run: Run, with_lottery: bool) -> Text:
-    names = Names(run.setting, run.names)
-    title = Text.assemble(
-        (printable(run.mechanism), "bold"), (f"   ({describe_size(run.setting)})", "dim")
-    )
-    lottery = []
-    if with_lottery:
-        chances = run._lottery.chances.items()
-        rows = [["probability", "outcome"], *([str(p), names.outcome(each)] for each, p in chances)]
-        lottery = columns(rows, {0: "dim"})
-    rows = [["r", "agents with a top-r choice", "most possible (maxrank)"]]
-    for r, (served, most) in enumerate(zip(run._histogram, run.maxrank, strict=True), start=1):
-        rows.append([str(r), number(served), str(most)])
-    binding = {} if run.binding_rank is None else {run.binding_rank: "bold yellow"}
-    aside = "" if run.binding_rank is None else f"at r = {run.binding_rank}"
-    factor = headline("=", f"rank factor {number(run._factor)}", aside)
-    return paragraphs(
-        [title], _allocation(run, names), lottery, columns(rows, {0: "dim"} | binding), [factor]
-    )
-
-
-def _allocation(run: Run, names: Names) -> list[Text]:
-    lottery = run._lottery
-    if run.setting.one_share:
-        if lottery.is_sure:
-            return columns([["winner", names.lottery(lottery)]], {0: "bold"})
-        rows = [[names.of(c), str(chance)] for c, chance in enumerate(lottery.share(0)) if chance]
-        return columns([["outcome", "probability"], *rows], {0: "dim"})
-    rows = [["agent", "receives", "its choice no." if lottery.is_sure else ""]]
-    unserved = []
-    for agent, ranking in enumerate(run._profile):
-        received = lottery.received(agent)
-        if not any(lottery.share(agent)):
-            unserved.append(agent)
-        else:
-            place = (
-                "" if received is None or not lottery.is_sure else str(ranking.index(received) + 1)
-            )
-            rows.append([str(agent), names.share(lottery, agent), place])
-    rest = f"Nothing for {plural(len(unserved), 'agent')}: {', '.join(map(str, unserved))}."
-    return columns(rows, {0: "dim"}) + (prose(rest) if unserved else [])
+to_text.register(BestFactors, best_text)
+to_text.register(Ledger, ledger_text)

@@ -53,6 +53,9 @@ class Names:
     def ranking(self, ranking: Ranking) -> str:
         return " > ".join(map(self.of, ranking))
 
+    def profile(self, profile: Sequence[Ranking]) -> str:
+        return ",  ".join(map(self.ranking, profile))
+
     def outcome(self, outcome: Outcome) -> str:
         if isinstance(outcome, int):
             return self.of(outcome) if self.setting.same_classes else f"outcome {outcome}"

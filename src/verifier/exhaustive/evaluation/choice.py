@@ -28,6 +28,7 @@ COMPILED: dict[object, Callable[..., Evaluator | None]] = {
     plain_voting.random_dictator: voting.random_dictator,
     plain_voting.rank_buckets: voting.rank_buckets,
     plain_matching.max_match: matching.max_match,
+    plain_matching.matroid_max_match: matching.max_match,
     plain_matching.random_max_match: matching.random_max_match,
     plain_matching.serial_dictatorship: matching.serial_dictatorship,
     plain_matching.random_serial_dictatorship: matching.random_serial_dictatorship,
@@ -47,7 +48,7 @@ def evaluator_for(question: Question, layout: Layout) -> Evaluator:
         """`outcomes`: whether the scans need more of a lottery than its shares reveal."""
         if outcomes and (mechanism.randomized or not isinstance(mechanism, Rule)):
             return in_python(mechanism, outcomes)
-        if type(mechanism) is Perturbed:
+        if type(mechanism) is Perturbed and getattr(mechanism.base, "perturbation", None) is None:
             base = fastest(mechanism.base, False)
             return blended(layout, [(1 - mechanism.epsilon, base)], mechanism.epsilon)
         if type(mechanism) is Mixture:

@@ -39,12 +39,19 @@ def rank_factor_scan(question: Question, layout: Layout) -> Scan:
             where,
             exceeds,
         )
+        if limit is not None and where.max() < 0 and not limit.admits(Fraction(1)):
+            exceeds[...] = 1
         worst = Finding(violating=block.finding(exceeds).violating)
         for most in np.flatnonzero(where >= 0).tolist():
             fibre, report = divmod(int(where[most]), len(fibres.reports))
             value = ratio(most, Fraction(int(least[most]), unit))
             worst |= Finding(fibres.profile(report, fibre), value=value)
-        return worst
+        # Where no outcome serves anyone, the factor is 1 by convention.
+        return (
+            worst
+            if worst.profile
+            else Finding(fibres.profile(0, 0), value=Fraction(1), violating=worst.violating)
+        )
 
     return scan
 

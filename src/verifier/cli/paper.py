@@ -1,0 +1,52 @@
+"""`verifier paper` and `verifier instance`."""
+
+from typing import Annotated
+
+from typer import Argument, Option
+
+import verifier
+from small_cases.errors import InputError
+from verifier.cli.terminal import Json, finish, show, show_json, working
+
+
+def paper(
+    rows: Annotated[
+        list[str] | None, Argument(metavar="[ROW]...", help="Only these rows, such as 4.6 or B-PS.")
+    ] = None,
+    as_json: Json = False,
+) -> None:
+    """Recompute the paper's statements, and say which survive. Exit 0 if all are as documented."""
+    from verifier.ledger.catalogue import run_ledger
+
+    with working():
+        ledger = run_ledger(rows or None)
+    finish(ledger, as_json)
+
+
+def instance(
+    name: Annotated[str, Argument(metavar="NAME", help="4.2, 4.3, 4.4, 5.3, 6.1, 6.3 or B.")],
+    parameters: Annotated[
+        list[str] | None, Argument(metavar="KEY=VALUE...", help="Such as K=3, or agents=2,3.")
+    ] = None,
+    timeout: Annotated[float, Option(metavar="SECONDS", help="Then give up.")] = 60,
+    as_json: Json = False,
+) -> None:
+    """Show one of the paper's instances, with the best factors that it allows."""
+    from verifier.render.runs import instance_text
+
+    with working():
+        chosen = verifier.instance(name, **dict(map(_parameter, parameters or [])))
+        best = verifier.best_factors(chosen, timeout=timeout)
+    if as_json:
+        show_json(best.to_dict() | {"profile": chosen.profile})
+    else:
+        show(instance_text(chosen, best))
+
+
+def _parameter(text: str) -> tuple[str, int | list[int]]:
+    key, _, value = text.partition("=")
+    try:
+        is_list = key in ("agents", "items")
+        return key, [int(each) for each in value.split(",") if each] if is_list else int(value)
+    except ValueError:
+        raise InputError(f"expected KEY=NUMBER, not {text!r}") from None
