@@ -72,6 +72,9 @@ class Rule(Mechanism):
     options: Mapping[str, Any] = field(default_factory=dict)
     # Says why the rule is undefined in a setting, or returns None.
     size_fault: Callable[[Setting], str | None] | None = None
+    # "anonymous" and "neutral", where a built-in rule is so by construction; "owners" if
+    # renaming agents together with the items that they own only renames the result.
+    symmetric: frozenset[str] = frozenset()
     # For a rule that is a uniform mixture: the rules that it mixes.
     mixes: Callable[[Setting], Iterable[Mechanism]] | None = None
     # What the ε-construction does with probability ε, where a theorem gives the rule its own.

@@ -44,6 +44,8 @@ def _each_dictator(setting: Setting) -> Iterator[Rule]:
     return (built_in("dictator", agent=agent) for agent in range(setting.n))
 
 
+_NEUTRAL = frozenset(["neutral"])
+_BOTH = frozenset(["anonymous", "neutral"])
 _MARKETS = ("matching", "matroid")
 _PARALLEL = _needs(
     "parallel machines, with one time for each job",
@@ -52,7 +54,7 @@ _PARALLEL = _needs(
 CATALOGUE: dict[str, Rule] = {
     rule.name: rule
     for rule in [
-        _rule(voting.dictator, "voting", takes="electorate"),
+        _rule(voting.dictator, "voting", takes="electorate", symmetric=_NEUTRAL),
         _rule(voting.plurality, "voting"),
         _rule(voting.borda, "voting"),
         _rule(voting.veto, "voting"),
@@ -60,32 +62,37 @@ CATALOGUE: dict[str, Rule] = {
         _rule(voting.minimax, "voting"),
         _rule(voting.instant_runoff, "voting"),
         _rule(voting.median, "voting"),
-        _rule(voting.random_dictator, "voting", randomized=True, mixes=_each_dictator),
+        _rule(
+            voting.random_dictator, "voting", randomized=True, mixes=_each_dictator, symmetric=_BOTH
+        ),
         _rule(voting.rank_buckets, "voting", randomized=True),
         _witness(hierarchy.top_two, "at least 2 outcomes", lambda s: s.m >= 2),
         _witness(hierarchy.lex_not_strong, "exactly 3 outcomes", lambda s: s.m == 3),
         _witness(hierarchy.weak_not_lex, "exactly 4 outcomes", lambda s: s.m == 4),
-        _rule(matching.max_match, *_MARKETS),
+        _rule(matching.max_match, *_MARKETS, symmetric=_NEUTRAL),
         _rule(
             matching.random_max_match,
             *_MARKETS,
             randomized=True,
             mixes=_with_each_priority("max-match"),
+            symmetric=_BOTH,
         ),
-        _rule(matching.serial_dictatorship, *_MARKETS),
+        _rule(matching.serial_dictatorship, *_MARKETS, symmetric=_NEUTRAL),
         _rule(
             matching.random_serial_dictatorship,
             *_MARKETS,
             randomized=True,
             mixes=_with_each_priority("serial-dictatorship"),
+            symmetric=_BOTH,
         ),
         _rule(
             matching.top_trading_cycles,
             "matching",
+            symmetric=frozenset(["owners"]),
             size_fault=_needs("as many items as agents", lambda s: s.n == s.m),
         ),
-        _rule(matching.probabilistic_serial, "matching", randomized=True),
-        _rule(matching.matroid_max_match, "matroid", "matching"),
+        _rule(matching.probabilistic_serial, "matching", randomized=True, symmetric=_BOTH),
+        _rule(matching.matroid_max_match, "matroid", "matching", symmetric=_NEUTRAL),
         _rule(
             parallel.parallel_buckets,
             "scheduling",

@@ -41,6 +41,11 @@ def tally_rule(function: Function) -> Function:
     return mark(function, tally=True)
 
 
+def encoded_by(encoding: Callable[..., object]) -> Callable[[Function], Function]:
+    """Decorator: `encoding(profile, setting)` describes the function to Z3. See docs/smt.md."""
+    return lambda function: mark(function, encoding=encoding)
+
+
 def top_choice_rule(g: Callable[[tuple[int, ...]], object], *, name: str | None = None) -> Rule:
     """The voting rule that applies g to the tuple of the agents' top choices (§6).
 

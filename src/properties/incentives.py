@@ -2,10 +2,12 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
+from functools import partial
 from itertools import accumulate, takewhile
 from typing import NamedTuple
 
 from properties.base import Case, LocalAxiom
+from small_cases.domains import ProfileSpace
 from small_cases.lotteries import Lottery
 from small_cases.rankings import Profile, Ranking, swap_distance, with_report
 from small_cases.settings import Share
@@ -91,6 +93,13 @@ class Misreport:
         )
 
 
+def nearest_misreports(space: ProfileSpace, profile: Profile, agent: int) -> list[Misreport]:
+    """The agent's misreports, by their number of swaps from the truth."""
+    lies = space.domain.rankings(agent, len(profile[agent]))
+    nearest_first = sorted(lies, key=partial(swap_distance, profile[agent]))
+    return [Misreport(profile, agent, lie) for lie in nearest_first[1:]]
+
+
 @dataclass(frozen=True)
 class IncentiveAxiom(LocalAxiom[Misreport]):
     """No agent has, at any profile, a misreport for which `breaks` is true."""
@@ -107,9 +116,9 @@ class IncentiveAxiom(LocalAxiom[Misreport]):
 
     def simplest_violation(self, case: Case, profile: Profile) -> Misreport | None:
         """That of the first agent who has one, with the fewest swaps from the truth."""
-        nearest_first = sorted(
-            self.candidates(case, profile),
-            key=lambda each: (each.agent, swap_distance(profile[each.agent], each.misreport)),
+        agents = range(len(profile))
+        nearest_first = (
+            each for j in agents for each in nearest_misreports(case.space, profile, j)
         )
         return next((each for each in nearest_first if self.is_violation(case, each)), None)
 

@@ -10,7 +10,7 @@ import verifier.shadowing  # noqa: F401  (first, to explain a clash before it br
 from mechanisms.base import Mechanism
 from mechanisms.catalogue import built_in, scoring_rule
 from mechanisms.failures import MechanismError
-from mechanisms.functions import mechanism, tally_rule, top_choice_rule
+from mechanisms.functions import encoded_by, mechanism, tally_rule, top_choice_rule
 from small_cases.errors import InputError, VerifierError
 from small_cases.instances import Instance, instance
 from small_cases.matching import Matching
@@ -44,6 +44,7 @@ __all__ = [
     "best_factors",
     "built_in",
     "check",
+    "encoded_by",
     "instance",
     "mechanism",
     "mixture",

@@ -1,6 +1,7 @@
 """Bounds such as 3/2 or 2*ceiling(log(n,2)), compared exactly."""
 
 import ast
+import re
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
@@ -47,6 +48,12 @@ class Bound:
         if len(text) > LONGEST_BOUND:
             raise InputError(f"the bound is longer than {LONGEST_BOUND} characters")
         return cls(text)
+
+    def at_size(self, n: int | None, m: int) -> Limit:
+        """For every n, which is None, a bound that depends on n has no value."""
+        if n is not None:
+            return self.at(n=n, m=m)
+        return Limit(self.text, None) if re.search(r"\bn\b", self.text) else self.at(m=m)
 
     def at(self, **sizes: int) -> Limit:
         try:

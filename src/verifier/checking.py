@@ -1,7 +1,8 @@
 """`check`: ask about a mechanism at some sizes, and get a report."""
 
+import os
 from collections.abc import Iterable
-from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 from mechanisms.base import Mechanism, UndefinedSize
@@ -9,20 +10,20 @@ from mechanisms.combinations import Perturbed
 from mechanisms.loading import MechanismLike, load
 from properties.base import Measure, Property
 from properties.catalogue import DEFAULTS, property_named
-from properties.universal import UNIVERSALLY_TRUTHFUL
+from properties.incentives import LEX_TRUTHFUL
 from small_cases.domains import ProfileSpace
 from small_cases.errors import InputError, unknown_name
 from small_cases.rationals import whole_number
 from small_cases.settings import Setting
 from verifier import scopes
 from verifier.bounds import Bound
-from verifier.judging import judge
+from verifier.files.writing import make_folder
 from verifier.pools import usable_cores
-from verifier.questions import Question, Search
-from verifier.results import Report, Result
-from verifier.watch import Watch, watching
+from verifier.questions import Question
+from verifier.results import Report
+from verifier.watch import watching
 
-ENGINES = ("auto", "exhaustive")
+ENGINES = ("auto", "exhaustive", "smt")
 
 
 def check(
@@ -41,6 +42,7 @@ def check(
     symmetry: bool = True,
     workers: int | None = None,
     timeout: float | None = None,
+    emit_smt: str | os.PathLike[str] | None = None,
     progress: bool = True,
 ) -> Report:
     """Decide properties of a mechanism for n agents and m outcomes or items.
@@ -51,6 +53,7 @@ def check(
     >>> check("plurality", n=3, m=3)["rank-factor"].value
     3
     """
+    from verifier.answering import answer
     from verifier.files.results import recipe_of
 
     if engine not in ENGINES:
@@ -65,7 +68,12 @@ def check(
     setting = scopes.market_or(setting, market)
     loaded = load(mechanism)
     subject = loaded if epsilon is None else Perturbed.of(loaded, epsilon)
-    defined, skipped = _where_defined(subject, scopes.settings(subject, setting, n, m))
+    every_n = isinstance(n, str) and n.strip().lower() == "all"
+    if every_n:
+        asked = _for_every_n(asked, properties is not None, bound is not None, subject, setting)
+    defined, skipped = _where_defined(
+        subject, scopes.settings(subject, setting, 1 if every_n else n, m)
+    )
     questions = []
     for each in defined:
         allowed.require(each)
@@ -77,14 +85,18 @@ def check(
             ProfileSpace(each, allowed),
             asked,
             named=properties is not None,
-            limit=None if bound is None else bound.at(n=each.n, m=each.m),
+            limit=None if bound is None else bound.at_size(None if every_n else each.n, each.m),
+            every_n=every_n,
+            emit_smt=None if emit_smt is None else Path(emit_smt),
             count=count,
             symmetry=symmetry,
             workers=usable_cores() if workers is None else whole_number(workers, "workers", 1),
         )
         questions.append(question.for_lotteries(None) if subject.randomized else question)
+    if emit_smt is not None:
+        make_folder(Path(emit_smt))
     with watching(timeout, progress) as watch:
-        results = _answer(questions, watch)
+        results = answer(questions, engine, watch)
     return Report(
         mechanism=subject.name, results=results, skipped=skipped, _recipe=recipe_of(subject)
     )
@@ -97,6 +109,23 @@ def _properties(names: str | Iterable[str] | None) -> tuple[Property[Any], ...]:
     if not unique:
         raise InputError("the list of properties is empty, so there is nothing to check")
     return tuple(property_named(str(name)) for name in unique)
+
+
+def _for_every_n(
+    asked: tuple[Property[Any], ...],
+    named: bool,
+    bounded: bool,
+    mechanism: Mechanism,
+    setting: object,
+) -> tuple[Property[Any], ...]:
+    if (setting or next(iter(mechanism.kinds), "voting")) != "voting":
+        raise InputError("-n all is for voting rules that are written with @verifier.tally_rule")
+    measures = [each for each in asked if isinstance(each, Measure)]
+    if named and measures and not bounded:
+        raise InputError(f"with -n all, {measures[0].name} needs a bound: add --at-most")
+    if not named and isinstance(mechanism, Perturbed):
+        asked = (LEX_TRUTHFUL, *measures)
+    return tuple(each for each in asked if bounded or each not in measures)
 
 
 def _where_defined(
@@ -112,36 +141,3 @@ def _where_defined(
     if not defined:
         raise UndefinedSize(skipped[0][2])
     return defined, tuple(skipped)
-
-
-def _answer(questions: list[Question], watch: Watch) -> tuple[Result, ...]:
-    from verifier import universal
-    from verifier.exhaustive import engine, reach
-
-    # Every size is vetted first, so that a range never fails after an hour of work.
-    for question in map(_searched_part, questions):
-        if question.properties:
-            reach.require(question)
-    results: list[Result] = []
-    saw_lottery = False
-    for question in questions:
-        searched = _searched_part(question)
-        search = engine.search(searched, watch) if searched.properties else Search("")
-        saw_lottery |= search.saw_lottery
-        for asked in (question.for_lotteries(None) if search.saw_lottery else question).properties:
-            if asked is UNIVERSALLY_TRUTHFUL:
-                results.append(universal.decide(question, watch))
-            else:
-                results.append(judge(question, asked, search, watch))
-    # A mechanism that returns a lottery at one size is no SCF, whatever it does at the others.
-    return tuple(
-        each
-        for each in results
-        if not (saw_lottery and property_named(each.property_name).needs_scf)
-    )
-
-
-def _searched_part(question: Question) -> Question:
-    """Universal truthfulness has a procedure of its own."""
-    kept = tuple(each for each in question.properties if each is not UNIVERSALLY_TRUTHFUL)
-    return replace(question, properties=kept)

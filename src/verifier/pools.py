@@ -64,16 +64,26 @@ def in_processes(
     task: Callable[[Item], Value], items: Iterable[Item], workers: int, watch: Watch
 ) -> Generator[Value, None, None]:
     """One worker and no time-out means this very process, where a debugger can follow."""
-    if (
-        not CAN_FORK
-        or multiprocessing.current_process().daemon
-        or (workers, watch.timeout) == (1, None)
-    ):
-        for item in items:
-            watch.tick()
-            yield task(item)
-    else:
-        yield from in_forks(task, items, workers, watch)
+    if workers == 1 and watch.timeout is None:
+        return _in_turn(task, items, watch)
+    return stoppably(task, items, watch, workers)
+
+
+def stoppably(
+    task: Callable[[Item], Value], items: Iterable[Item], watch: Watch, workers: int = 1
+) -> Generator[Value, None, None]:
+    """In other processes wherever the platform allows it."""
+    if CAN_FORK and not multiprocessing.current_process().daemon:
+        return in_forks(task, items, workers, watch)
+    return _in_turn(task, items, watch)
+
+
+def _in_turn(
+    task: Callable[[Item], Value], items: Iterable[Item], watch: Watch
+) -> Generator[Value, None, None]:
+    for item in items:
+        watch.tick()
+        yield task(item)
 
 
 def in_forks(

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from pathlib import Path
 from typing import Any
 
 from mechanisms.base import Mechanism
@@ -25,6 +26,9 @@ class Question:
     count: bool = False
     symmetry: bool = True
     workers: int = 1
+    # Whether it is asked for every number of agents. Then the n of `space` means nothing.
+    every_n: bool = False
+    emit_smt: Path | None = None
 
     @property
     def setting(self) -> Setting:
@@ -32,7 +36,7 @@ class Question:
 
     @cached_property
     def label(self) -> str:
-        return f"{self.mechanism.name}, {describe_size(self.setting)}"
+        return f"{self.mechanism.name}, {describe_size(self.setting, self.every_n)}"
 
     def for_lotteries(self, example: Profile | None) -> "Question":
         """The question that remains, given that the mechanism returns a lottery at `example`."""
@@ -47,8 +51,9 @@ class Question:
         return replace(self, properties=kept)
 
 
-def describe_size(setting: Setting) -> str:
-    return f"{plural(setting.n, 'agent')}, {plural(setting.m, setting.class_noun)}"
+def describe_size(setting: Setting, every_n: bool = False) -> str:
+    agents = "any number of agents" if every_n else plural(setting.n, "agent")
+    return f"{agents}, {plural(setting.m, setting.class_noun)}"
 
 
 @dataclass(frozen=True)

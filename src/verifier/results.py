@@ -82,6 +82,8 @@ class Result(Displayed):
     # How many profiles the verdict covers, and at how many the mechanism was evaluated.
     profiles: int | None
     evaluated: int = 0
+    # Whether every number of agents was asked. A counterexample then has the fewest.
+    every_n: bool = False
     assumptions: tuple[str, ...] = ()
     counterexample: Counterexample | None = None
     # Where a measured value is attained.
@@ -104,8 +106,8 @@ class Result(Displayed):
         return self._space.domain
 
     @property
-    def n(self) -> int:
-        return self.setting.n
+    def n(self) -> int | Literal["all"]:
+        return "all" if self.every_n and self.counterexample is None else self.setting.n
 
     @property
     def m(self) -> int:
@@ -179,4 +181,4 @@ class Report(Displayed):
 
 
 def _size(result: Result) -> tuple[int, int]:
-    return result.n * result.m, result.n
+    return result.setting.n * result.m, result.setting.n

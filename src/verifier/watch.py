@@ -34,13 +34,21 @@ class Watch:
         self._done = 0
         self._total: int | None = None
 
+    @property
+    def seconds_left(self) -> float | None:
+        return None if self.timeout is None else self._start + self.timeout - time.monotonic()
+
+    @property
+    def is_over(self) -> bool:
+        return self.seconds_left is not None and self.seconds_left < 0
+
     def stage(self, label: str, total: int | None = None) -> None:
         self._label, self._done, self._total = label, 0, total
         self.tick()
 
     def tick(self, steps: int = 0) -> None:
         self._done += steps
-        if self.timeout is not None and time.monotonic() - self._start > self.timeout:
+        if self.is_over:
             raise Stopped(f"timed out after {self.timeout:g} s")
         if self._display is not None:
             self._display.show(self._label, self._done, self._total)

@@ -21,7 +21,8 @@ from verifier.cli.terminal import (
 def check(
     mechanism: Annotated[str, Argument(metavar="MECHANISM", help=MECHANISM_HELP)],
     n: Annotated[
-        str | None, Option("-n", metavar="N", help="Agents: a number, or a range such as 1..7.")
+        str | None,
+        Option("-n", metavar="N", help="Agents: a number, a range such as 1..7, or all."),
     ] = None,
     m: Annotated[
         str | None, Option("-m", metavar="M", help="Outcomes or items: a number or a range.")
@@ -50,13 +51,16 @@ def check(
         ),
     ] = None,
     count: Annotated[bool, Option("--count", help="Count the violating profiles.")] = False,
-    engine: Annotated[str, Option(metavar="auto|exhaustive", help="How to search.")] = "auto",
+    engine: Annotated[str, Option(metavar="auto|exhaustive|smt", help="How to search.")] = "auto",
     no_symmetry: Annotated[
         bool, Option("--no-symmetry", help="Evaluate every profile, even equivalent ones.")
     ] = False,
     workers: Annotated[int | None, Option(metavar="K", help="By default, one per core.")] = None,
     timeout: Annotated[
         float | None, Option(metavar="SECONDS", help="Then stop, with the verdict unknown.")
+    ] = None,
+    emit_smt: Annotated[
+        Path | None, Option(metavar="DIR", help="Save the formulas as SMT-LIB 2.")
     ] = None,
     as_json: Json = False,
 ) -> None:
@@ -77,6 +81,7 @@ def check(
             symmetry=not no_symmetry,
             workers=workers,
             timeout=timeout,
+            emit_smt=emit_smt,
         )
     finish(report, as_json)
 

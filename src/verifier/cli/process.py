@@ -10,6 +10,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import NoReturn
 
+from verifier.files.writing import UNFINISHED
+
 UNKNOWN, INTERRUPTED = 3, 130
 _GRACE_SECONDS = 8
 _exit_at_once = os._exit
@@ -66,6 +68,8 @@ def _abandon(message: str, status: int) -> None:
     """Leave without an exception, which a compiler or a user's `except:` could swallow."""
     for child in multiprocessing.active_children():
         child.kill()
+    for path in list(UNFINISHED):
+        path.unlink(missing_ok=True)
     restore_line_and_cursor = b"\r\x1b[2K\x1b[?25h" if os.isatty(2) else b""
     os.write(2, restore_line_and_cursor + f"{message}\n".encode())
     _exit_at_once(status)

@@ -57,6 +57,7 @@ def result_to_json(result: Result) -> dict[str, Any]:
     data = {
         "property": result.property_name,
         **setting_to_json(result.setting),
+        "n": result.n,
         "domain": domain_to_json(result._domain),
         "engine": result.engine,
         "method": result.method,
@@ -66,6 +67,7 @@ def result_to_json(result: Result) -> dict[str, Any]:
         "evaluated": result.evaluated,
     }
     optional = {
+        "every_n": result.every_n or None,
         "reason": result.reason,
         "at_most": None if result._limit is None else result._limit.text,
         "value": None if result._value is None else str(result._value),

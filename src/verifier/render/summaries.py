@@ -9,7 +9,7 @@ from properties.catalogue import property_named
 from small_cases.errors import plural
 from verifier.questions import describe_size
 from verifier.render.stories import Story, story_of
-from verifier.render.words import Names, number, printable
+from verifier.render.words import Names, many, number, printable
 from verifier.results import Component, Report, Result, Verdict
 
 MARKS: dict[Verdict, str] = {"holds": "✓", "refuted": "✗", "unknown": "?", "measured": "="}
@@ -44,7 +44,8 @@ class Section:
 
     @property
     def size(self) -> str:
-        return describe_size(self.results[0].setting)
+        first = self.results[0]
+        return describe_size(first.setting) + ("; no fewer agents will do" if first.every_n else "")
 
 
 def _adjective(name: str) -> str:
@@ -64,7 +65,7 @@ def claim(result: Result) -> str:
     bound = printable(str(limit))
     if result._value is None:
         return f"{mechanism} has {noun} {'at most' if result else 'above'} {bound}"
-    exact = result.profiles is not None
+    exact = result.engine != "replay" or result.verdict == "measured"
     value = f"{mechanism} has {noun} {'' if exact else 'at least '}{number(result._value)}"
     return (
         value if limit is None else f"{value}, {'within' if result else 'above'} the bound {bound}"
@@ -74,6 +75,8 @@ def claim(result: Result) -> str:
 def cell(result: Result) -> str:
     """The verdict in a few characters, for a grid."""
     value = "" if result._value is None else number(result._value)
+    if result.every_n and result.counterexample is not None:
+        value = f"at n = {result.n}"
     if result.verdict == "measured":
         return value
     count = f"({result.violating_profiles:,})" if result.violating_profiles else ""
@@ -85,7 +88,11 @@ def property_names(report: Report) -> list[str]:
 
 
 def by_size(report: Report) -> list[list[Result]]:
-    return [list(results) for _, results in groupby(report, lambda each: (each.n, each.m))]
+    return [list(results) for _, results in groupby(report, asked_size)]
+
+
+def asked_size(result: Result) -> tuple[str, str]:
+    return "all" if result.every_n else str(result.n), str(result.m)
 
 
 def sections(results: Sequence[Result]) -> list[Section]:
@@ -128,11 +135,11 @@ def scope(results: Sequence[Result]) -> list[tuple[str, str]]:
     """Labelled lines that say what the verdicts cover and rest on."""
     first = results[0]
     covered = {(each.n, each.m): each.profiles for each in results if each.profiles is not None}
-    sizes = len({(each.n, each.m) for each in results})
-    where = describe_size(first.setting) if sizes == 1 else "only the sizes above"
+    sizes = len(set(map(asked_size, results)))
+    where = describe_size(first.setting, first.every_n) if sizes == 1 else "only the sizes above"
     text = f"{first.setting.kind}, {first._domain.name} domain, {where}"
     if covered:
-        text += f"; {plural(sum(covered.values()), 'profile')} covered"
+        text += f"; {many(sum(covered.values()), 'profile')} covered"
     lines = [("Scope", text)]
     methods = dict.fromkeys((each.engine, each.method) for each in results)
     for engine, same in groupby(sorted(methods), lambda pair: pair[0]):

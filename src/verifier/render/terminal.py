@@ -46,6 +46,8 @@ def _sections(sections: list[Section]) -> list[list[Text]]:
 def _verdict_line(result: Result) -> Text:
     count = result.violating_profiles
     aside = f"at {count:,} of {plural(result.profiles or 0, 'profile')}" if count else ""
+    if result.every_n and result.verdict != "unknown":
+        aside = "for every number of agents" if result else f"first at n = {result.n}"
     return headline(MARKS[result.verdict], summaries.claim(result), aside)
 
 
@@ -80,7 +82,7 @@ def _grid(report: Report) -> list[list[Text]]:
         rows = [["n", "m", *names]]
         for results in summaries.by_size(report):
             cells = {result.property_name: summaries.cell(result) for result in results}
-            rows.append([str(results[0].n), str(results[0].m), *(cells[name] for name in names)])
+            rows.append([*summaries.asked_size(results[0]), *(cells[name] for name in names)])
         blocks.append(columns(rows, {0: "dim"}))
     legend = ["✓ holds", "✗ refuted", "? unknown"]
     if any(result.violating_profiles for result in report):

@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from small_cases.errors import plural
 from small_cases.lotteries import Lottery
 from small_cases.rankings import Ranking
 from small_cases.rationals import INFINITY, Extended
@@ -32,6 +33,19 @@ def printable(text: str) -> str:
 
 def number(value: Extended | int) -> str:
     return "∞" if value == INFINITY else str(value)
+
+
+def many(count: int, noun: str) -> str:
+    """
+    >>> many(36, "profile"), many(5040**7, "profile")
+    ('36 profiles', '8.2 × 10^25 profiles')
+    """
+    digits = str(count)
+    return (
+        plural(count, noun)
+        if len(digits) <= 15
+        else f"{digits[0]}.{digits[1]} × 10^{len(digits) - 1} {noun}s"
+    )
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,1 @@
+"""Mechanisms as Boolean circuits over a symbolic profile of fixed size."""

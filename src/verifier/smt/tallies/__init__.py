@@ -1,0 +1,1 @@
+"""Tally rules as linear integer arithmetic, by running them on symbolic counts."""
