@@ -110,7 +110,12 @@ class _Explorer:
                     f"{self.rule.name} has too many branches: over {MOST_PATHS:,}{self.last_line}"
                 )
             self.fresh = []
-            self._run(self.waiting.pop())
+            try:
+                self._run(self.waiting.pop())
+            except MechanismError:
+                if self.fault:  # A symbolic count that the rule kept has upset a real run.
+                    raise Undecided(self.fault) from None
+                raise
             conditions = self._conditions()
             for depth in self.fresh:
                 other_way = [*conditions[:depth], negation(conditions[depth])]
@@ -136,12 +141,7 @@ class _Explorer:
         voters = self._electorate(counts)
         setting = Voting(len(voters), self.m)
         # This raises the rule's own errors, and warms any cache that would change its steps.
-        try:
-            lottery = self.rule.lottery(voters, setting)
-        except MechanismError:
-            if self.fault:
-                raise Undecided(self.fault) from None
-            raise
+        lottery = self.rule.lottery(voters, setting)
         real = tracing.traced(self.function, Tally.of(voters))
         self.values, self.node, self.decided = {ONE: 1, **counts}, self.tree.root, {}
         for variable, (form, divisor) in enumerate(self.tree.floors, len(self.tree.rankings)):
