@@ -11,9 +11,10 @@ from mechanisms.catalogue import CATALOGUE
 from mechanisms.loading import load
 from properties.catalogue import DEFAULTS
 from small_cases.domains import ProfileSpace
+from small_cases.errors import Stopped
 from verifier.exhaustive.plain import search_plainly
 from verifier.questions import Question, Search
-from verifier.watch import Stopped, Watch
+from verifier.watch import Watch
 
 
 def against_peers():

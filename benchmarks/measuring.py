@@ -22,14 +22,14 @@ class Measured:
     output: dict
 
 
-def command(arguments: str, repeats: int = 1) -> Measured:
+def command(arguments: str, repeats: int = 1, as_json: bool = True) -> Measured:
     """The median of some runs of `verifier ARGUMENTS --json`."""
-    runs = sorted((_once(arguments) for _ in range(repeats)), key=lambda run: run.seconds)
+    runs = sorted((_once(arguments, as_json) for _ in range(repeats)), key=lambda run: run.seconds)
     return runs[len(runs) // 2]
 
 
-def _once(arguments: str) -> Measured:
-    words = [sys.executable, "-m", "verifier", *shlex.split(arguments), "--json"]
+def _once(arguments: str, as_json: bool) -> Measured:
+    words = [sys.executable, "-m", "verifier", *shlex.split(arguments), *["--json"] * as_json]
     with tempfile.TemporaryFile() as output:
         start = time.perf_counter()
         process = subprocess.Popen(words, stdout=output, cwd=ROOT)
@@ -40,7 +40,9 @@ def _once(arguments: str) -> Measured:
             raise SystemExit(f"failed: verifier {arguments}")
         output.seek(0)
         per_megabyte = 2**20 if sys.platform == "darwin" else 2**10
-        return Measured(seconds, usage.ru_maxrss / per_megabyte, json.load(output))
+        return Measured(
+            seconds, usage.ru_maxrss / per_megabyte, json.load(output) if as_json else {}
+        )
 
 
 def heading(title: str) -> None:

@@ -3,6 +3,8 @@
 import json
 import math
 import random
+import subprocess
+import time
 from fractions import Fraction
 from itertools import permutations
 from pathlib import Path
@@ -219,3 +221,15 @@ def brute_force_maxrank(market, profile):
         )
         for r in range(1, market.m + 1)
     )
+
+
+def wait_for(condition):
+    deadline = time.monotonic() + 90
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.05)
+
+
+def is_running(process_id):
+    state = subprocess.run(["ps", "-o", "stat=", "-p", str(process_id)], capture_output=True).stdout
+    return bool(state.strip()) and not state.strip().startswith(b"Z")

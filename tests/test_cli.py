@@ -4,11 +4,10 @@ import select
 import signal
 import subprocess
 import sys
-import time
 
 import pytest
 
-from support import ROOT
+from support import ROOT, is_running, wait_for
 
 HANGS = """
     import os, pathlib, time
@@ -136,18 +135,6 @@ def test_a_time_out_is_unknown_even_if_the_mechanism_hangs(process, folder, opti
     assert {(each["verdict"], each["profiles"]) for each in done.json["results"]} == {
         ("unknown", None)
     }
-
-
-def wait_for(condition):
-    deadline = time.monotonic() + 90
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.05)
-
-
-def is_running(process_id):
-    state = subprocess.run(["ps", "-o", "stat=", "-p", str(process_id)], capture_output=True).stdout
-    return bool(state.strip()) and not state.strip().startswith(b"Z")
 
 
 @pytest.mark.parametrize("workers", ["1", "2"])

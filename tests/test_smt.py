@@ -1,5 +1,6 @@
 """The SMT engine, against the exhaustive one and against a second solver."""
 
+import random
 import re
 from fractions import Fraction
 
@@ -180,10 +181,12 @@ def rule(tally):
         ("v[0].bit_length()", "the attribute bit_length"),
         ("numpy.array(v)", "NumPy"),
         ("v[0] + numpy.int8(1) if v[0] < 9 else 0", "NumPy"),
-        ("Fraction(v[0], 2)", "TypeError"),
+        ("Fraction(v[0], 2)", "count * Fraction(1, 2)"),
         ("return v[0] % 2", "returns a count"),
         ("while v[0] > 0: v[0] -= 1", "too many branches"),
-        ("if isinstance(v[0], int) and v[0] == 500: return 1", "other steps"),
+        ("if type(v[0]) == int and v[0] == 500: return 1", "other steps"),
+        ("v[0] * isinstance(v[0], int) == 500", "the type of a count"),
+        ("if v[0] is v[1] + 200: return 1", "uses `is`"),
         ("with contextlib.suppress(BaseException): return int(v[0] * v[1] == 500)", "a product"),
         ("with contextlib.suppress(TypeError): return int(Fraction(v[0]) == 500)", "other steps"),
         ("seen.append(v[0]); seen[-2:][0] == 500", "state"),
@@ -195,6 +198,18 @@ def test_an_unsupported_construct_is_never_proved(cli, folder, body, reason):
     (result,) = done.json["results"]
     assert (done.status, result["verdict"]) == (3, "unknown")
     assert reason in result["reason"] and "rule.py, line 8" in result["reason"]
+
+
+def test_a_rule_that_draws_random_numbers_on_one_branch_is_never_proved():
+    @verifier.tally_rule
+    def rarely(tally):
+        return int(tally.n == 500 and random.random() < 1e-9)
+
+    assert "draws random numbers" in verifier.check(rarely, "all", 2).results[0].reason
+
+
+def test_one_outcome_leaves_nothing_to_violate():
+    assert verifier.check("plurality", "all", 1, at_most=1).verdict == "holds"
 
 
 def test_too_many_paths_a_time_out_and_an_unknown_from_z3(monkeypatch):
@@ -213,7 +228,7 @@ def test_too_many_paths_a_time_out_and_an_unknown_from_z3(monkeypatch):
 def test_a_rule_that_raises_is_reported_with_the_electorate(cli, folder):
     folder("rule.py", RULE.format(body="assert v != [41, 1]"))
     done = cli("check rule.py:rule -n all -m 2")
-    assert done.status == 2 and "line 8" in done.err and "((0, 1), 41), ((1, 0), 1)" in done.err
+    assert done.status == 2 and "line 8" in done.err and "41 × (0, 1) + 1 × (1, 0)" in done.err
 
 
 def test_a_false_model_is_an_error(monkeypatch):

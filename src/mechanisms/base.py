@@ -1,17 +1,17 @@
 """What a mechanism is."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import partial
 from itertools import islice
 from typing import Any, Literal
 
-from mechanisms.failures import MechanismError, failure
-from small_cases.errors import InputError, InvalidAnswer, OutOfReach
+from mechanisms.failures import PASSED_ON, MechanismError, failure
+from small_cases.errors import InputError, InvalidAnswer
 from small_cases.lotteries import Lottery, read_answer
-from small_cases.rankings import Ranking, as_permutation
+from small_cases.rankings import Profile, Ranking, as_permutation
 from small_cases.settings import Setting
 from small_cases.tally import Tally, listed
 
@@ -32,6 +32,11 @@ class Mechanism(ABC):
     randomized: bool = False
     # True if `name` alone rebuilds it from the catalogue, with no outside code.
     built_in: bool = False
+    # False if its definition fixes only the marginals, and the lottery is one of many.
+    has_unique_lottery: bool = True
+    # What every verdict on it rests on, and the options of `adapt` that gave rise to that.
+    assumptions: tuple[str, ...] = ()
+    adaptation: Mapping[str, object] = field(default_factory=dict)
 
     def __repr__(self) -> str:
         return f"<mechanism {self.name}>"
@@ -46,6 +51,9 @@ class Mechanism(ABC):
     @abstractmethod
     def lottery(self, profile: Sequence[Ranking], setting: Setting) -> Lottery:
         """The validated answer at one profile. Raises MechanismError."""
+
+    def lotteries(self, profiles: Sequence[Profile], setting: Setting) -> list[Lottery]:
+        return [self.lottery(profile, setting) for profile in profiles]
 
     def components(self, setting: Setting, most: int) -> list[tuple[Fraction, "Mechanism"]]:
         """The mechanisms that it is a fixed mixture of, if there are at most `most`; or itself."""
@@ -75,6 +83,10 @@ class Rule(Mechanism):
     # "anonymous" and "neutral", where a built-in rule is so by construction; "owners" if
     # renaming agents together with the items that they own only renames the result.
     symmetric: frozenset[str] = frozenset()
+    # Applied to each answer before it is validated.
+    convert: Callable[[object], object] | None = None
+    # Whether it returns all tied winners, and nobody has yet chosen how to break the tie.
+    needs_ties: bool = False
     # For a rule that is a uniform mixture: the rules that it mixes.
     mixes: Callable[[Setting], Iterable[Mechanism]] | None = None
     # What the ε-construction does with probability ε, where a theorem gives the rule its own.
@@ -92,6 +104,11 @@ class Rule(Mechanism):
 
     def require(self, setting: Setting) -> None:
         super().require(setting)
+        if self.needs_ties:
+            raise InputError(
+                f"{self.name} returns all tied winners. Choose --ties lowest or --ties lottery (in "
+                "Python, verifier.adapt)"
+            )
         if self.size_fault and (fault := self.size_fault(setting)):
             raise UndefinedSize(f"{self.name} {fault}; here n = {setting.n} and m = {setting.m}")
         for option, size in (("ties", setting.m), ("priority", setting.n), ("owners", setting.n)):
@@ -109,19 +126,35 @@ class Rule(Mechanism):
             return lambda profile: function(profile, setting)
         return function
 
-    def lottery(self, profile: Sequence[Ranking], setting: Setting) -> Lottery:
+    def answer(self, profile: Sequence[Ranking], setting: Setting) -> object:
+        """What the function returns, unvalidated."""
         given = profile if self.takes in ("tally", "electorate") else listed(profile)
         try:
-            answer = self.bind(setting)(given)
-        except (KeyboardInterrupt, OutOfReach):
+            return self.bind(setting)(given)
+        except PASSED_ON:
             raise
         except BaseException as error:
             raise failure(self.name, error, profile) from error
-        return self.validate(answer, profile, setting)
+
+    def answers(self, profiles: Sequence[Profile], setting: Setting) -> Iterator[object]:
+        return (self.answer(profile, setting) for profile in profiles)
+
+    def lottery(self, profile: Sequence[Ranking], setting: Setting) -> Lottery:
+        return self.validate(self.answer(profile, setting), profile, setting)
+
+    def lotteries(self, profiles: Sequence[Profile], setting: Setting) -> list[Lottery]:
+        pairs = zip(self.answers(profiles, setting), profiles, strict=True)
+        return [self.validate(answer, profile, setting) for answer, profile in pairs]
+
+    def converted(self, answer: object) -> object:
+        return answer if self.convert is None else self.convert(answer)
 
     def validate(self, answer: object, profile: Sequence[Ranking], setting: Setting) -> Lottery:
         """The lottery that the function's answer at `profile` stands for."""
         try:
-            return read_answer(answer, setting)
+            return read_answer(self.converted(answer), setting)
         except InvalidAnswer as fault:
-            raise MechanismError.at(f"{self.name} returned {fault}", profile) from None
+            raise self.invalid(fault, profile) from None
+
+    def invalid(self, fault: InvalidAnswer, profile: Sequence[Ranking]) -> MechanismError:
+        return MechanismError.at(f"{self.name} returned {fault}", profile)

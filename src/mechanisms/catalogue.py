@@ -104,6 +104,7 @@ CATALOGUE: dict[str, Rule] = {
             "scheduling",
             randomized=True,
             size_fault=_PARALLEL,
+            has_unique_lottery=False,
             perturbation=parallel.rounding_perturbation,
         ),
         _rule(unrelated.unrelated_rounding, "scheduling"),

@@ -5,7 +5,7 @@ import traceback
 from collections.abc import Sequence
 from pathlib import Path
 
-from small_cases.errors import VerifierError, brief
+from small_cases.errors import OutOfReach, Stopped, VerifierError, brief
 from small_cases.rankings import Ranking
 
 _PACKAGES = ("small_cases", "mechanisms", "properties", "verifier")
@@ -23,6 +23,10 @@ class MechanismError(VerifierError):
         error = cls(message if profile is None else f"{message}\n  at profile {brief(profile)}")
         error.profile = profile
         return error
+
+
+# What may pass through a mechanism's code without being its fault, or is already explained.
+PASSED_ON = (KeyboardInterrupt, MechanismError, OutOfReach, Stopped)
 
 
 def failure(name: str, error: BaseException, profile: Sequence[Ranking] | None) -> MechanismError:

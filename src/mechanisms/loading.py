@@ -6,6 +6,7 @@ from pathlib import Path
 from types import ModuleType
 from typing import TypeAlias
 
+from mechanisms.adapters import from_pref_voting, is_pref_voting_method, pref_voting_method
 from mechanisms.base import Mechanism
 from mechanisms.catalogue import built_in, is_built_in
 from mechanisms.failures import failure
@@ -21,7 +22,7 @@ def load(source: MechanismLike) -> Mechanism:
     if isinstance(source, Mechanism):
         return source
     if callable(source):
-        return from_function(source)
+        return _from_callable(source, None)
     if not isinstance(source, str):
         raise InputError(f"a mechanism is a name or a function, not {brief(source)}")
     if source.endswith(".py"):
@@ -29,6 +30,8 @@ def load(source: MechanismLike) -> Mechanism:
     if is_built_in(source) or ":" not in source:
         return built_in(source)
     place, _, attribute = source.rpartition(":")
+    if place == "pref_voting":
+        return from_pref_voting(pref_voting_method(attribute), source)
     found: object = _import(place)
     for part in attribute.split("."):
         if not hasattr(found, part):
@@ -39,7 +42,11 @@ def load(source: MechanismLike) -> Mechanism:
         return found
     if not callable(found):
         raise InputError(f"{source} is {brief(found)}, not a function")
-    return from_function(found, source)
+    return _from_callable(found, source)
+
+
+def _from_callable(function: Callable[..., object], name: str | None) -> Mechanism:
+    return (from_pref_voting if is_pref_voting_method(function) else from_function)(function, name)
 
 
 def _is_candidate(holder: object, name: str) -> bool:

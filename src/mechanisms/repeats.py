@@ -10,10 +10,11 @@ from typing import Any
 from mechanisms.base import Mechanism, Rule
 from mechanisms.failures import unrepeatable
 from small_cases.lotteries import Lottery
-from small_cases.rankings import Ranking
+from small_cases.rankings import Profile, Ranking
 from small_cases.settings import Setting
 
 _ALWAYS_REPEATED = 64
+_ALL_REPEATED = 256
 _ONE_IN = 61  # A prime, so that the sample meets every report of every agent.
 _PATIENCE_SECONDS = 0.2
 
@@ -69,3 +70,20 @@ def profiles_to_repeat(count: int, drew_random_numbers: bool) -> list[int]:
     if drew_random_numbers:
         return list(range(count - 1, -1, -1)) * 12
     return sorted({*range(0, count, _ONE_IN), *range(min(count, _ALWAYS_REPEATED))}, reverse=True)
+
+
+def checked_lotteries(
+    mechanism: Mechanism, profiles: Sequence[Profile], setting: Setting
+) -> list[Lottery]:
+    """The answers at these profiles, of which outside code must repeat some, or all if few."""
+    states = generator_states(mechanism)
+    lotteries = mechanism.lotteries(profiles, setting)
+    if not all(leaf.built_in for leaf in mechanism.leaves):
+        numbers = profiles_to_repeat(len(profiles), generator_states(mechanism) != states)
+        if len(profiles) <= _ALL_REPEATED:
+            numbers += [*range(len(profiles))] * max(1, 32 // len(profiles))
+        again = mechanism.lotteries([profiles[number] for number in numbers], setting)
+        for number, lottery in zip(numbers, again, strict=True):
+            if not lottery.is_same_answer(lotteries[number]):
+                raise unrepeatable(mechanism.name, profiles[number])
+    return lotteries

@@ -8,6 +8,8 @@ from functools import cached_property, lru_cache
 from itertools import permutations, product
 from typing import ClassVar
 
+from more_itertools import nth_permutation
+
 from small_cases.errors import InputError, brief, plural
 from small_cases.rankings import (
     Profile,
@@ -40,6 +42,9 @@ class Domain(ABC):
     def rankings(self, agent: int, m: int) -> tuple[Ranking, ...]:
         """Those rankings, in lexicographic order."""
 
+    def ranking_at(self, agent: int, m: int, number: int) -> Ranking:
+        return self.rankings(agent, m)[number]
+
     @abstractmethod
     def allows(self, agent: int, ranking: Ranking) -> bool:
         """Whether a well-formed ranking is one of them."""
@@ -49,6 +54,11 @@ class Domain(ABC):
 def all_rankings(m: int) -> tuple[Ranking, ...]:
     """Every ranking of m alternatives, in lexicographic order."""
     return tuple(permutations(range(m)))
+
+
+@lru_cache(maxsize=8)
+def _single_peaked(m: int) -> tuple[Ranking, ...]:
+    return tuple(single_peaked_rankings(m))
 
 
 @dataclass(frozen=True)
@@ -63,6 +73,9 @@ class FullDomain(Domain):
 
     def rankings(self, agent: int, m: int) -> tuple[Ranking, ...]:
         return all_rankings(m)
+
+    def ranking_at(self, agent: int, m: int, number: int) -> Ranking:
+        return all_rankings(m)[number] if m <= 7 else nth_permutation(range(m), m, number)
 
     def allows(self, agent: int, ranking: Ranking) -> bool:
         return True
@@ -79,7 +92,7 @@ class SinglePeaked(Domain):
         return (m - 1) * math.log10(2)
 
     def rankings(self, agent: int, m: int) -> tuple[Ranking, ...]:
-        return tuple(single_peaked_rankings(m))
+        return _single_peaked(m)
 
     def allows(self, agent: int, ranking: Ranking) -> bool:
         return is_single_peaked(ranking)
@@ -190,9 +203,9 @@ class ProfileSpace:
     def __getitem__(self, number: int) -> Profile:
         """The profile with this number."""
         rankings = []
-        for reports in reversed(self.reports):
-            number, digit = divmod(number, len(reports))
-            rankings.append(reports[digit])
+        for agent in reversed(range(self.setting.n)):
+            number, digit = divmod(number, self.shape[agent])
+            rankings.append(self.domain.ranking_at(agent, self.setting.class_count(agent), digit))
         return tuple(reversed(rankings))
 
     def ranking(self, value: object, agent: int, what: str) -> Ranking:

@@ -17,13 +17,26 @@ class OutOfReach(InputError):
     """The question is well formed but too large to answer."""
 
 
+class Stopped(Exception):
+    """The work ended early, so its verdict is unknown. The text says why."""
+
+
 class InvalidAnswer(VerifierError):
     """What a mechanism returned is no outcome or lottery. The text follows the word "returned"."""
+
+
+class Infeasible(InvalidAnswer):
+    """The answer has the right form, but overuses an item or has probabilities that cannot be."""
 
 
 def unknown_name(what: str, name: str, known: Iterable[str]) -> InputError:
     """An error for a name that is not among `known`, with the nearest one as a suggestion."""
     choices = list(known)
+    containing = [each for each in choices if len(name) > 3 and name.lower() in each]
+    if 1 < len(containing) <= 4:
+        return InputError(
+            f"unknown {what} {brief(name)}. Did you mean one of {', '.join(containing)}?"
+        )
     close = difflib.get_close_matches(name.lower().replace("_", "-"), choices, n=1)
     close = close or difflib.get_close_matches(name, choices, n=1)
     if close:
@@ -33,7 +46,8 @@ def unknown_name(what: str, name: str, known: Iterable[str]) -> InputError:
 
 _SHORT = reprlib.Repr()
 _SHORT.maxtuple = _SHORT.maxlist = _SHORT.maxset = _SHORT.maxdict = 16
-_SHORT.maxstring = _SHORT.maxother = _SHORT.maxlong = 100
+_SHORT.maxstring = _SHORT.maxlong = 100
+_SHORT.maxother = 400
 
 
 def brief(value: object) -> str:

@@ -6,9 +6,9 @@ from fractions import Fraction
 from functools import cached_property
 from itertools import accumulate
 
-from small_cases.errors import InvalidAnswer, brief
+from small_cases.errors import Infeasible, InvalidAnswer, brief
 from small_cases.rankings import Ranking
-from small_cases.rationals import Rational, as_fraction
+from small_cases.rationals import Rational, as_fraction, exact_float
 from small_cases.settings import Outcome, Setting, Share
 
 
@@ -53,7 +53,7 @@ class Lottery:
         for outcome, chance in self.chances.items():
             for agent, row in enumerate(rows):
                 if (received := setting.class_of(agent, outcome)) is not None:
-                    row[received] += 1 if chance == 1 else chance
+                    row[received] += 1 if len(self.chances) == 1 else chance
         return tuple(map(tuple, rows))
 
     def share(self, agent: int) -> Share:
@@ -80,6 +80,8 @@ class Lottery:
 
     def histogram(self, profile: Sequence[Ranking]) -> tuple[Fraction, ...]:
         """E[rank_r] for r = 1..m (Definition 3.1)."""
+        if self.given is not None and self.outcome is not None:
+            return tuple(map(Fraction, self.setting.histogram(self.outcome, profile)))
         totals = [Fraction(0)] * self.setting.m
         if self.given is not None:
             for outcome, chance in self.given.items():
@@ -93,17 +95,26 @@ class Lottery:
         return tuple(accumulate(totals))
 
 
-def read_answer(answer: object, setting: Setting) -> Lottery:
-    """The lottery that a mechanism's return value stands for. Raises InvalidAnswer."""
+def read_answer(answer: object, setting: Setting, tolerance: Fraction | None = None) -> Lottery:
+    """The lottery that a mechanism's return value stands for. Raises InvalidAnswer.
+
+    With a tolerance, floats count at their exact value and sums may be off. The result is then
+    fit only for comparing with a true lottery.
+    """
     answer = _without_numpy(answer)
     if answer is None:
         raise InvalidAnswer("nothing (None). Is a return statement missing?")
     if isinstance(answer, Mapping):
-        return Lottery(setting, given=_chances(answer, setting))
+        return Lottery(setting, given=_chances(answer, setting, tolerance))
     if not setting.one_share and isinstance(answer, list | tuple) and answer:
         rows = [_without_numpy(row) for row in answer]
         if all(isinstance(row, list | tuple) for row in rows):
-            return Lottery(setting, marginals=setting.marginals(_table(rows, setting)))
+            table = _table(rows, setting, tolerance)
+            is_loose = tolerance is not None and setting.same_classes
+            return Lottery(
+                setting,
+                marginals=tuple(map(tuple, table)) if is_loose else setting.marginals(table),
+            )
     return Lottery(setting, given={setting.outcome(answer): Fraction(1)})
 
 
@@ -131,35 +142,42 @@ def _without_numpy(value: object) -> object:
     return value.tolist() if hasattr(value, "tolist") else value
 
 
-def _chances(answer: Mapping[object, object], setting: Setting) -> dict[Outcome, Fraction]:
+def _chances(
+    answer: Mapping[object, object], setting: Setting, tolerance: Fraction | None
+) -> dict[Outcome, Fraction]:
     chances: dict[Outcome, Fraction] = defaultdict(Fraction)
     for key, value in answer.items():
         try:
             outcome = setting.outcome(key)
         except InvalidAnswer as fault:
-            raise InvalidAnswer(f"a lottery (a dict) with the key {fault}") from None
-        chances[outcome] += _probability(value)
+            raise type(fault)(f"a lottery (a dict) with the key {fault}") from None
+        chances[outcome] += _probability(value, tolerance)
     total = sum(chances.values())
-    if total != 1:
-        raise InvalidAnswer(f"probabilities that add up to {total}, not 1: {brief(answer)}")
+    if abs(total - 1) > (tolerance or 0) * len(chances):
+        shown = total if tolerance is None else float(total)
+        raise Infeasible(f"probabilities that add up to {shown}, not 1: {brief(answer)}")
     return {outcome: chance for outcome, chance in chances.items() if chance}
 
 
-def _table(rows: Sequence[object], setting: Setting) -> list[list[Fraction]]:
+def _table(
+    rows: Sequence[object], setting: Setting, tolerance: Fraction | None
+) -> list[list[Fraction]]:
     table = [row for row in rows if isinstance(row, list | tuple) and len(row) == setting.m]
     if not len(rows) == len(table) == setting.n:
         raise InvalidAnswer(f"marginals that are not {setting.n} × {setting.m}: {brief(rows)}")
-    return [[_probability(value) for value in row] for row in table]
+    return [[_probability(value, tolerance) for value in row] for row in table]
 
 
-def _probability(value: object) -> Fraction:
+def _probability(value: object, tolerance: Fraction | None) -> Fraction:
     chance = as_fraction(value)
+    if chance is None and tolerance is not None:
+        chance = exact_float(value)
     if chance is None:
         what = f"the float {value!r}" if isinstance(value, float) else brief(value)
         raise InvalidAnswer(
             f"{what} as a probability. Probabilities must be exact, so no floats: "
-            "use int, fractions.Fraction or sympy.Rational"
+            "use int, fractions.Fraction or sympy.Rational; or see --rationalize"
         )
-    if chance < 0:
-        raise InvalidAnswer(f"the negative probability {chance}")
+    if chance + (tolerance or 0) < 0:
+        raise Infeasible(f"the negative probability {chance}")
     return chance

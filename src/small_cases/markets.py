@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
 from typing import TypeAlias
 
-from small_cases.errors import InvalidAnswer, brief
+from small_cases.errors import Infeasible, InvalidAnswer, brief
 from small_cases.rankings import Ranking
 from small_cases.rationals import as_integer
 from small_cases.settings import Assignment, Outcome, Setting, Share
@@ -82,7 +82,7 @@ class Market(Setting):
         assignment = tuple(self._item(agent, entry) for agent, entry in enumerate(value))
         for item, agents in enumerate(self.holders(assignment)):
             if agents and (fault := self.overuse(item, agents)):
-                raise InvalidAnswer(f"{brief(value)}, which is infeasible: {fault}")
+                raise Infeasible(f"{brief(value)}, which is infeasible: {fault}")
         return assignment
 
     def overuse(self, item: int, agents: Sequence[int]) -> str | None:
@@ -94,10 +94,10 @@ class Market(Setting):
     def marginals(self, rows: Sequence[Sequence[Fraction]]) -> tuple[Share, ...]:
         for agent, row in enumerate(rows):
             if sum(row) > 1:
-                raise InvalidAnswer(f"marginals that add up to {sum(row)} > 1 for agent {agent}")
+                raise Infeasible(f"marginals that add up to {sum(row)} > 1 for agent {agent}")
         for item, column in enumerate(zip(*rows, strict=True)):
             if fault := self.fractional_overuse(item, column):
-                raise InvalidAnswer(f"infeasible marginals: {fault}")
+                raise Infeasible(f"infeasible marginals: {fault}")
         return tuple(map(tuple, rows))
 
     @abstractmethod

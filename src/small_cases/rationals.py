@@ -37,6 +37,13 @@ def as_fraction(value: object) -> Fraction | None:
     return None
 
 
+def exact_float(value: object) -> Fraction | None:
+    """The exact value of a finite float of any library, or None for anything else."""
+    if isinstance(value, numbers.Real) and not isinstance(value, numbers.Rational):
+        return Fraction(float(value)) if math.isfinite(value) else None
+    return None
+
+
 def rational(value: object, what: str) -> Fraction:
     """An exact number, or text such as "3/2" or "0.1". `what` names it in an error.
 

@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
+from itertools import accumulate
 from typing import ClassVar, TypeAlias
 
 from small_cases.errors import InputError, InvalidAnswer
@@ -73,13 +74,11 @@ class Setting(ABC):
 
     def histogram(self, outcome: Outcome, profile: Sequence[Ranking]) -> tuple[int, ...]:
         """rank_r for r = 1..m: the agents who receive one of their top r classes (§3.1)."""
-        received = [self.class_of(agent, outcome) for agent in range(self.n)]
-        places = [
-            ranking.index(each)
-            for ranking, each in zip(profile, received, strict=True)
-            if each is not None
-        ]
-        return tuple(sum(place <= r for place in places) for r in range(self.m))
+        at_position = [0] * self.m
+        for agent, ranking in enumerate(profile):
+            if (received := self.class_of(agent, outcome)) is not None:
+                at_position[ranking.index(received)] += 1
+        return tuple(accumulate(at_position))
 
     def maxrank(self, profile: Sequence[Ranking]) -> tuple[int, ...]:
         """maxrank_r for r = 1..m: the largest rank_r of any feasible outcome (§3.1)."""

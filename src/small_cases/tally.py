@@ -38,7 +38,7 @@ class Electorate(Sequence[Ranking]):
         return chain.from_iterable(repeat(ranking, count) for ranking, count in self.runs)
 
     def __repr__(self) -> str:
-        return f"Electorate({list(self.runs)})"
+        return " + ".join(f"{count} × {ranking}" for ranking, count in self.runs)
 
 
 def listed(profile: Sequence[Ranking]) -> Profile:

@@ -21,7 +21,8 @@ def _numbered_outcome(value: object, count: int) -> int:
         raise InvalidAnswer(f"the float {value!r}. An outcome is an int")
     if isinstance(value, Collection) and not isinstance(value, str | bytes):
         raise InvalidAnswer(
-            f"{brief(value)}, which looks like a set of tied winners. Break the tie and return "
+            f"{brief(value)}, which looks like a set of tied winners. Choose --ties lowest or "
+            "--ties lottery, or return "
             "one int, or return a dict from outcomes to exact probabilities. If this is a "
             "matching, choose that setting (--setting matching)"
         )

@@ -11,6 +11,7 @@ from mechanisms.base import Mechanism
 from mechanisms.catalogue import built_in, scoring_rule
 from mechanisms.failures import MechanismError
 from mechanisms.functions import encoded_by, mechanism, tally_rule, top_choice_rule
+from mechanisms.programs import command
 from small_cases.errors import InputError, VerifierError
 from small_cases.instances import Instance, instance
 from small_cases.matching import Matching
@@ -19,13 +20,16 @@ from small_cases.scheduling import Scheduling
 from small_cases.voting import IndifferenceClasses, Voting
 from verifier.best import BestFactors, best_factors
 from verifier.checking import check
-from verifier.combining import mixture, with_epsilon
+from verifier.combining import adapt, mixture, with_epsilon
+from verifier.fixtures.conforming import Conformance, conform
+from verifier.fixtures.writing import write_fixtures
 from verifier.replaying import Replay, replay
 from verifier.results import Counterexample, Report, Result
 from verifier.running import Run, run
 
 __all__ = [
     "BestFactors",
+    "Conformance",
     "Counterexample",
     "IndifferenceClasses",
     "InputError",
@@ -41,9 +45,12 @@ __all__ = [
     "Scheduling",
     "VerifierError",
     "Voting",
+    "adapt",
     "best_factors",
     "built_in",
     "check",
+    "command",
+    "conform",
     "encoded_by",
     "instance",
     "mechanism",
@@ -54,4 +61,5 @@ __all__ = [
     "tally_rule",
     "top_choice_rule",
     "with_epsilon",
+    "write_fixtures",
 ]

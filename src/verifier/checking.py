@@ -5,18 +5,18 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-from mechanisms.base import Mechanism, UndefinedSize
+from mechanisms.base import Mechanism
 from mechanisms.combinations import Perturbed
-from mechanisms.loading import MechanismLike, load
+from mechanisms.loading import MechanismLike
 from properties.base import Measure, Property
 from properties.catalogue import DEFAULTS, property_named
 from properties.incentives import LEX_TRUTHFUL
-from small_cases.domains import ProfileSpace
 from small_cases.errors import InputError, unknown_name
 from small_cases.rationals import whole_number
 from small_cases.settings import Setting
 from verifier import scopes
 from verifier.bounds import Bound
+from verifier.combining import subject_of
 from verifier.files.writing import make_folder
 from verifier.pools import usable_cores
 from verifier.questions import Question
@@ -64,25 +64,21 @@ def check(
         raise InputError(
             "a bound (--at-most) needs a measured property: add -p rank-factor or -p makespan"
         )
-    allowed = scopes.domain_of(domain)
     setting = scopes.market_or(setting, market)
-    loaded = load(mechanism)
-    subject = loaded if epsilon is None else Perturbed.of(loaded, epsilon)
+    subject = subject_of(mechanism, epsilon)
     every_n = isinstance(n, str) and n.strip().lower() == "all"
     if every_n:
         asked = _for_every_n(asked, properties is not None, bound is not None, subject, setting)
-    defined, skipped = _where_defined(
-        subject, scopes.settings(subject, setting, 1 if every_n else n, m)
-    )
+    spaces, skipped = scopes.spaces(subject, setting, 1 if every_n else n, m, domain)
     questions = []
-    for each in defined:
-        allowed.require(each)
+    for space in spaces:
+        each = space.setting
         for one in asked:
             if misfit := one.misfit(each):
                 raise InputError(f"{one.name} {misfit}")
         question = Question(
             subject,
-            ProfileSpace(each, allowed),
+            space,
             asked,
             named=properties is not None,
             limit=None if bound is None else bound.at_size(None if every_n else each.n, each.m),
@@ -95,7 +91,7 @@ def check(
         questions.append(question.for_lotteries(None) if subject.randomized else question)
     if emit_smt is not None:
         make_folder(Path(emit_smt))
-    with watching(timeout, progress) as watch:
+    with watching(timeout, progress, subject) as watch:
         results = answer(questions, engine, watch)
     return Report(
         mechanism=subject.name, results=results, skipped=skipped, _recipe=recipe_of(subject)
@@ -126,18 +122,3 @@ def _for_every_n(
     if not named and isinstance(mechanism, Perturbed):
         asked = (LEX_TRUTHFUL, *measures)
     return tuple(each for each in asked if bounded or each not in measures)
-
-
-def _where_defined(
-    mechanism: Mechanism, settings: list[Setting]
-) -> tuple[list[Setting], tuple[tuple[int, int, str], ...]]:
-    defined, skipped = [], []
-    for setting in settings:
-        try:
-            mechanism.require(setting)
-            defined.append(setting)
-        except UndefinedSize as error:
-            skipped.append((setting.n, setting.m, str(error)))
-    if not defined:
-        raise UndefinedSize(skipped[0][2])
-    return defined, tuple(skipped)

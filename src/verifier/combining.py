@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 
+from mechanisms.adapters import adapted
 from mechanisms.base import Mechanism
 from mechanisms.combinations import Mixture, Perturbed
 from mechanisms.loading import MechanismLike, load
@@ -23,3 +24,16 @@ def mixture(parts: Iterable[tuple[object, MechanismLike]]) -> Mechanism:
 def with_epsilon(mechanism: MechanismLike, epsilon: object) -> Mechanism:
     """The ε-construction (Theorems 3.6 and 3.7): lex-truthful if `mechanism` is pseudomonotone."""
     return Perturbed.of(load(mechanism), epsilon)
+
+
+def adapt(
+    mechanism: MechanismLike, *, ties: str | None = None, rationalize: int | None = None
+) -> Mechanism:
+    """Outside code whose tied winners go to the "lowest" number or to an even "lottery", and whose
+    floats stand for the nearest fractions with a denominator up to `rationalize`.
+    """
+    return adapted(load(mechanism), ties, rationalize)
+
+
+def subject_of(mechanism: MechanismLike, epsilon: object) -> Mechanism:
+    return load(mechanism) if epsilon is None else with_epsilon(mechanism, epsilon)

@@ -9,13 +9,13 @@ from properties.base import Axiom, Case, GlobalAxiom, LocalAxiom, Measure, Prope
 from properties.incentives import NON_BOSSY
 from properties.symmetry import Symmetry
 from small_cases.domains import ProfileSpace
-from small_cases.errors import VerifierError, brief
+from small_cases.errors import Stopped, VerifierError, brief
 from small_cases.lotteries import Lottery
 from small_cases.rankings import Profile
 from small_cases.rationals import Extended
 from verifier.questions import Finding, Question, Search
 from verifier.results import Counterexample, Result, Verdict
-from verifier.watch import Stopped, Watch
+from verifier.watch import Watch
 
 
 class Disagreement(VerifierError):
@@ -67,6 +67,15 @@ class Replayer:
 
 
 def judge(question: Question, asked: Property[Any], search: Search, watch: Watch) -> Result:
+    try:
+        return _judge(question, asked, search, watch)
+    except Stopped as stop:
+        return _judge(
+            question, asked, Search(search.engine, search.method, stopped=str(stop)), watch
+        )
+
+
+def _judge(question: Question, asked: Property[Any], search: Search, watch: Watch) -> Result:
     complete = asked.name in search.complete
     finding = search.findings.get(asked.name, Finding())
     counts = question.count and complete and _is_counted(question, asked)
@@ -102,10 +111,7 @@ def judge(question: Question, asked: Property[Any], search: Search, watch: Watch
         verdict: Verdict = "measured" if question.limit is None else "holds"
         return result(verdict=verdict, worst_case=worst, _value=exact)
     assert isinstance(asked, Axiom)
-    try:
-        counterexample = _counterexample(replayer, asked, finding, complete)
-    except Stopped as stop:
-        return result(verdict="unknown", profiles=None, reason=str(stop))
+    counterexample = _counterexample(replayer, asked, finding, complete)
     if counterexample is not None:
         return result(verdict="refuted", counterexample=counterexample)
     return result(verdict="holds" if complete else "unknown")
@@ -136,7 +142,7 @@ def _is_counted(question: Question, asked: Property[Any]) -> bool:
 
 
 def _assumptions(question: Question, asked: Property[Any], search: Search) -> tuple[str, ...]:
-    found = list(question.setting.assumptions)
+    found = list(question.assumptions)
     compares_lotteries = isinstance(asked, Symmetry) or asked is NON_BOSSY
     if compares_lotteries and search.saw_lottery and not question.setting.one_share:
         found.append("two lotteries count as equal when every agent has the same marginals in both")

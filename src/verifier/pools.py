@@ -18,10 +18,14 @@ from itertools import islice
 from multiprocessing import connection
 from typing import Any, TypeVar
 
-from verifier.watch import Stopped, Watch
+from mechanisms.base import Mechanism
+from mechanisms.programs import clients_of
+from small_cases.errors import Stopped
+from verifier.watch import Watch
 
 Item = TypeVar("Item")
 Value = TypeVar("Value")
+Pool = Callable[[Callable[[Any], Any], Iterable[Any], int, Watch], Generator[Any, None, None]]
 CAN_FORK = "fork" in multiprocessing.get_all_start_methods()
 _POLL_SECONDS = 0.05
 _ATTEMPTS = 3
@@ -58,6 +62,13 @@ def in_threads(
                 yield running.popleft().result()
     finally:
         pool.shutdown(wait=False, cancel_futures=True)
+
+
+def for_python_code(mechanism: Mechanism) -> Pool:
+    """An outside program is one process, to which only this one may talk."""
+    if clients_of(mechanism):
+        return lambda task, items, workers, watch: _in_turn(task, items, watch)
+    return in_processes
 
 
 def in_processes(
@@ -154,6 +165,7 @@ class _Worker:
 
 def _serve(task: Callable[[Any], object], pipe: Any, parent: int) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    signal.signal(signal.SIGTERM, signal.SIG_DFL)
     threading.Thread(target=_follow_parent, args=(parent,), daemon=True).start()
     with suppress(EOFError, OSError):
         while True:

@@ -34,6 +34,10 @@ class Question:
     def setting(self) -> Setting:
         return self.space.setting
 
+    @property
+    def assumptions(self) -> tuple[str, ...]:
+        return assumptions_of(self.mechanism, self.setting)
+
     @cached_property
     def label(self) -> str:
         return f"{self.mechanism.name}, {describe_size(self.setting, self.every_n)}"
@@ -49,6 +53,12 @@ class Question:
                 f"returns a lottery{where}. For lotteries, ask for lex-truthful"
             )
         return replace(self, properties=kept)
+
+
+def assumptions_of(mechanism: Mechanism, setting: Setting) -> tuple[str, ...]:
+    """What every statement about this mechanism in this setting rests on."""
+    own = (each for leaf in mechanism.leaves for each in leaf.assumptions)
+    return tuple(dict.fromkeys([*setting.assumptions, *own]))
 
 
 def describe_size(setting: Setting, every_n: bool = False) -> str:

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from mechanisms.base import Mechanism
+from mechanisms.adapters import adapted
+from mechanisms.base import Mechanism, Rule
 from mechanisms.catalogue import built_in, is_built_in
 from mechanisms.combinations import Perturbed
 from mechanisms.loading import MechanismLike, load
@@ -15,7 +16,7 @@ from small_cases.errors import InputError, brief
 from small_cases.settings import Setting
 from verifier.displayed import Displayed
 from verifier.judging import Replayer
-from verifier.questions import Question
+from verifier.questions import Question, assumptions_of
 from verifier.results import Counterexample, Report, Result
 from verifier.watch import Watch, watching
 
@@ -77,7 +78,7 @@ def replay(
     claims = report.claims(subject, market)
     if not claims:
         raise InputError("the result holds no counterexample, so there is nothing to replay")
-    with watching(None, progress) as watch:
+    with watching(None, progress, subject) as watch:
         judged = [(claim, _judge(claim, subject, watch)) for claim in claims]
     fallen = tuple(
         (claim.asked.name, claim.space.setting.n, claim.space.setting.m)
@@ -97,6 +98,8 @@ def replay(
 def _subject(report: "SavedReport", given: MechanismLike | None) -> Mechanism:
     if given is not None:
         base = load(given)
+        if isinstance(base, Rule) and not base.built_in and not base.adaptation:
+            base = adapted(base, report.ties, report.rationalize)
     elif report.built_in and is_built_in(report.mechanism):
         base = built_in(report.mechanism)
     else:
@@ -137,7 +140,7 @@ def _judge(claim: "Claim", mechanism: Mechanism, watch: Watch) -> Result | None:
         engine="replay",
         method="the saved witness alone, by the plain definition",
         profiles=None,
-        assumptions=space.setting.assumptions,
+        assumptions=assumptions_of(mechanism, space.setting),
         counterexample=evidence if refutes else None,
         worst_case=evidence if isinstance(asked, Measure) else None,
         _space=space,

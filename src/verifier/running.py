@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any
 
-from mechanisms.combinations import Perturbed
-from mechanisms.loading import MechanismLike, load
+from mechanisms.loading import MechanismLike
+from mechanisms.programs import started
 from mechanisms.repeats import steady_lottery
 from properties import rank_factor
 from properties.makespan import overrun
@@ -16,8 +16,10 @@ from small_cases.rationals import Extended, to_sympy
 from small_cases.scheduling import Scheduling
 from small_cases.settings import Outcome, Setting
 from verifier import scopes
+from verifier.combining import subject_of
 from verifier.displayed import Displayed
 from verifier.profiles import ProfileLike, load_profile
+from verifier.questions import assumptions_of
 from verifier.watch import require_timeout
 
 
@@ -124,17 +126,17 @@ def run(
     (0, 1)
     """
     require_timeout(timeout)
-    loaded = load(mechanism)
-    subject = loaded if epsilon is None else Perturbed.of(loaded, epsilon)
+    subject = subject_of(mechanism, epsilon)
     case = load_profile(profile, scopes.market_or(setting, market), subject)
     subject.require(case.setting)
-    lottery = steady_lottery(subject, case.rankings, case.setting)
+    with started(subject):
+        lottery = steady_lottery(subject, case.rankings, case.setting)
     return Run(
         mechanism=subject.name,
         setting=case.setting,
         names=case.names,
         maxrank_bounds=case.setting.maxrank_bounds(case.rankings, timeout),
-        assumptions=case.setting.assumptions,
+        assumptions=assumptions_of(subject, case.setting),
         _profile=case.rankings,
         _lottery=lottery,
         _histogram=lottery.histogram(case.rankings),

@@ -6,8 +6,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import TypeAlias
 
-from mechanisms.base import Mechanism
-from small_cases.domains import Domain, ExplicitDomain, FullDomain, SinglePeaked
+from mechanisms.base import Mechanism, UndefinedSize
+from small_cases.domains import Domain, ExplicitDomain, FullDomain, ProfileSpace, SinglePeaked
 from small_cases.errors import InputError, brief, unknown_name
 from small_cases.matching import Matching
 from small_cases.rationals import as_integer, whole_number
@@ -96,3 +96,25 @@ def domain_of(domain: DomainLike) -> Domain:
     from verifier.files.domains import read_domain
 
     return read_domain(path)
+
+
+def spaces(
+    mechanism: Mechanism,
+    setting: str | Setting | None,
+    n: Sizes | None,
+    m: Sizes | None,
+    domain: DomainLike,
+) -> tuple[list[ProfileSpace], tuple[tuple[int, int, str], ...]]:
+    """The spaces on which the mechanism is defined, and as (n, m, reason) the sizes where not."""
+    allowed, defined, skipped = domain_of(domain), [], []
+    for each in settings(mechanism, setting, n, m):
+        try:
+            mechanism.require(each)
+        except UndefinedSize as error:
+            skipped.append((each.n, each.m, str(error)))
+        else:
+            allowed.require(each)
+            defined.append(ProfileSpace(each, allowed))
+    if not defined:
+        raise UndefinedSize(skipped[0][2])
+    return defined, tuple(skipped)

@@ -17,13 +17,13 @@ from properties.universal import (
     events_of,
     is_truthful_mixture_for,
 )
-from small_cases.errors import OutOfReach
+from small_cases.errors import OutOfReach, Stopped
 from small_cases.linear_programs import LinearProgram
 from verifier.exhaustive import engine, reach
 from verifier.judging import Disagreement, Replayer, judge
 from verifier.questions import Question
 from verifier.results import Component, Result
-from verifier.watch import Stopped, Watch
+from verifier.watch import Watch
 
 _NAME = UNIVERSALLY_TRUTHFUL.name
 _MOST_COMPONENTS = 720
@@ -38,7 +38,7 @@ def decide(question: Question, watch: Watch) -> Result:
         mechanism=question.mechanism.name,
         property_name=_NAME,
         engine="exhaustive",
-        assumptions=question.setting.assumptions,
+        assumptions=question.assumptions,
         _space=question.space,
     )
     strong = replace(question, properties=(STRONGLY_TRUTHFUL,), named=True)
@@ -116,7 +116,7 @@ def _by_linear_program(question: Question, watch: Watch, result: Callable[..., R
     if any(case.lottery(profile).given is None for profile in space):
         done = partial(
             done,
-            assumptions=(*setting.assumptions, "the mixture needs to match only the marginals"),
+            assumptions=(*question.assumptions, "the mixture needs to match only the marginals"),
         )
 
     def certified(parts: list[tuple[Fraction, RuleTable]]) -> Result:

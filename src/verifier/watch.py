@@ -2,14 +2,12 @@
 
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from typing import Protocol
 
-from small_cases.errors import InputError, brief
-
-
-class Stopped(Exception):
-    """The work ended early, so its verdict is unknown. The text says why."""
+from mechanisms.base import Mechanism
+from mechanisms.programs import started
+from small_cases.errors import InputError, Stopped, brief
 
 
 def require_timeout(timeout: float | None) -> None:
@@ -30,6 +28,7 @@ class Watch:
         self.timeout = timeout
         self._start = time.monotonic()
         self._display = display
+        self._has_struck = False
         self._label = ""
         self._done = 0
         self._total: int | None = None
@@ -46,22 +45,36 @@ class Watch:
         self._label, self._done, self._total = label, 0, total
         self.tick()
 
+    def tick_if_running(self) -> None:
+        """As `tick`, but once the time-out has struck, leave the replay of what was found alone."""
+        if not self._has_struck:
+            self.tick()
+
     def tick(self, steps: int = 0) -> None:
         self._done += steps
         if self.is_over:
+            self._has_struck = True
             raise Stopped(f"timed out after {self.timeout:g} s")
         if self._display is not None:
             self._display.show(self._label, self._done, self._total)
 
 
 @contextmanager
-def watching(timeout: float | None, progress: bool) -> Iterator[Watch]:
-    """A watch, with a progress bar if that is wanted and standard error is a terminal."""
+def watching(
+    timeout: float | None, progress: bool, mechanism: Mechanism | None = None
+) -> Iterator[Watch]:
+    """A watch, with a progress bar on a terminal. The mechanism's programs run meanwhile."""
     from verifier.render.progress import terminal_bar
 
     display = terminal_bar() if progress else None
     try:
-        yield Watch(timeout, display)
+        watch = Watch(timeout, display)
+        with (
+            nullcontext()
+            if mechanism is None
+            else started(mechanism, watch.tick_if_running, timeout)
+        ):
+            yield watch
     finally:
         if display is not None:
             display.close()

@@ -6,27 +6,18 @@ from typing import Annotated
 from typer import Argument, Option
 
 import verifier
+from verifier.cli import options
 from verifier.cli.process import ending_by
-from verifier.cli.terminal import (
-    MECHANISM_HELP,
-    Epsilon,
-    Json,
-    MarketFile,
-    SettingName,
-    finish,
-    working,
-)
+from verifier.cli.terminal import finish, working
 
 
 def check(
-    mechanism: Annotated[str, Argument(metavar="MECHANISM", help=MECHANISM_HELP)],
+    mechanism: options.MechanismName = None,
     n: Annotated[
         str | None,
         Option("-n", metavar="N", help="Agents: a number, a range such as 1..7, or all."),
     ] = None,
-    m: Annotated[
-        str | None, Option("-m", metavar="M", help="Outcomes or items: a number or a range.")
-    ] = None,
+    m: options.Alternatives = None,
     properties: Annotated[
         list[str] | None,
         Option(
@@ -37,13 +28,10 @@ def check(
             "strongly-truthful, and rank-factor.",
         ),
     ] = None,
-    setting: SettingName = None,
-    market: MarketFile = None,
-    domain: Annotated[
-        str | None,
-        Option(metavar="single-peaked|FILE", help="Allow only these rankings, true or reported."),
-    ] = None,
-    epsilon: Epsilon = None,
+    setting: options.SettingName = None,
+    market: options.MarketFile = None,
+    domain: options.DomainName = None,
+    epsilon: options.Epsilon = None,
     at_most: Annotated[
         str | None,
         Option(
@@ -55,19 +43,23 @@ def check(
     no_symmetry: Annotated[
         bool, Option("--no-symmetry", help="Evaluate every profile, even equivalent ones.")
     ] = False,
-    workers: Annotated[int | None, Option(metavar="K", help="By default, one per core.")] = None,
+    workers: options.Workers = None,
     timeout: Annotated[
         float | None, Option(metavar="SECONDS", help="Then stop, with the verdict unknown.")
     ] = None,
     emit_smt: Annotated[
         Path | None, Option(metavar="DIR", help="Save the formulas as SMT-LIB 2.")
     ] = None,
-    as_json: Json = False,
+    as_json: options.Json = False,
+    command: options.Command = None,
+    answer_timeout: options.AnswerTimeout = None,
+    ties: options.Ties = None,
+    rationalize: options.Rationalize = None,
 ) -> None:
     """Certify properties of a mechanism at the given sizes, or find a counterexample."""
     with working(), ending_by(timeout):
         report = verifier.check(
-            mechanism,
+            options.chosen_mechanism(mechanism, command, answer_timeout, ties, rationalize),
             n,
             m,
             properties=properties or None,
@@ -92,9 +84,15 @@ def replay(
         str | None,
         Option("--mechanism", metavar="MECHANISM", help="Needed unless the file names a built-in."),
     ] = None,
-    as_json: Json = False,
+    as_json: options.Json = False,
+    command: options.Command = None,
+    answer_timeout: options.AnswerTimeout = None,
+    ties: options.Ties = None,
+    rationalize: options.Rationalize = None,
 ) -> None:
     """Judge saved counterexamples again by the plain definitions. Exit 1 if one stands."""
     with working():
-        replayed = verifier.replay(result, mechanism)
+        choices = (mechanism, command, answer_timeout, ties, rationalize)
+        is_given = any(each is not None for each in choices)
+        replayed = verifier.replay(result, options.chosen_mechanism(*choices) if is_given else None)
     finish(replayed, as_json)

@@ -6,7 +6,8 @@ from typer import Argument, Option
 
 import verifier
 from small_cases.errors import InputError
-from verifier.cli.terminal import Json, finish, show, show_json, working
+from verifier.cli.options import Json
+from verifier.cli.terminal import finish, show, show_json, working
 
 
 def paper(

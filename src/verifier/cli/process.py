@@ -10,9 +10,10 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import NoReturn
 
+from mechanisms.processes import RUNNING, end_group
 from verifier.files.writing import UNFINISHED
 
-UNKNOWN, INTERRUPTED = 3, 130
+UNKNOWN = 3
 _GRACE_SECONDS = 8
 _exit_at_once = os._exit
 
@@ -29,6 +30,7 @@ def guarded_process() -> Iterator[None]:
 
     os._exit = exit_by_raising
     signal.signal(signal.SIGINT, _interrupt)
+    signal.signal(signal.SIGTERM, _interrupt)
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
@@ -60,14 +62,16 @@ def ending_by(timeout: float | None) -> Iterator[None]:
             timer.cancel()
 
 
-def _interrupt(*_: object) -> None:
-    _abandon("Interrupted. There is no verdict.", INTERRUPTED)
+def _interrupt(number: int, _: object) -> None:
+    _abandon("Interrupted. There is no verdict.", 128 + number)
 
 
 def _abandon(message: str, status: int) -> None:
     """Leave without an exception, which a compiler or a user's `except:` could swallow."""
     for child in multiprocessing.active_children():
         child.kill()
+    for group in list(RUNNING):
+        end_group(group)
     for path in list(UNFINISHED):
         path.unlink(missing_ok=True)
     restore_line_and_cursor = b"\r\x1b[2K\x1b[?25h" if os.isatty(2) else b""

@@ -6,16 +6,8 @@ from typing import Annotated
 from typer import Argument, Exit, Option
 
 import verifier
-from verifier.cli.terminal import (
-    MECHANISM_HELP,
-    Epsilon,
-    Json,
-    MarketFile,
-    SettingName,
-    show,
-    show_json,
-    working,
-)
+from verifier.cli.options import MECHANISM_HELP, Epsilon, Json, MarketFile, SettingName
+from verifier.cli.terminal import show, show_json, working
 from verifier.scopes import market_or
 
 ProfileFile = Annotated[Path, Argument(metavar="PROFILE-FILE", help="A PrefLib .soc file.")]

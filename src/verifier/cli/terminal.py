@@ -8,8 +8,7 @@ import sys
 import traceback
 from collections.abc import Iterator
 from contextlib import contextmanager
-from pathlib import Path
-from typing import Annotated, Any, NoReturn
+from typing import Any, NoReturn
 
 import typer
 
@@ -18,20 +17,6 @@ from verifier.cli.process import printing_to_stderr
 from verifier.render.words import printable
 
 BAD_INPUT = 2
-MECHANISM_HELP = "A built-in name (see `verifier list`), file.py:function or module:function."
-Json = Annotated[bool, typer.Option("--json", help="Print one JSON object instead of text.")]
-SettingName = Annotated[
-    str | None,
-    typer.Option(metavar="voting|matching", help="By default the mechanism's own, or else voting."),
-]
-MarketFile = Annotated[
-    Path | None,
-    typer.Option(metavar="FILE", help="A matroid or scheduling market. It supplies n and m."),
-]
-Epsilon = Annotated[
-    str | None,
-    typer.Option(metavar="1/10", help="Use the ε-construction on the mechanism (Theorem 3.6)."),
-]
 
 
 @contextmanager

@@ -1,9 +1,10 @@
 """The exhaustive engine's entry point."""
 
+from small_cases.errors import Stopped
 from verifier.exhaustive import reach
 from verifier.exhaustive.plain import search_plainly
 from verifier.questions import Question, Search
-from verifier.watch import Stopped, Watch
+from verifier.watch import Watch
 
 
 def search(question: Question, watch: Watch) -> Search:

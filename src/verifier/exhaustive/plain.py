@@ -8,13 +8,11 @@ from contextlib import closing
 from functools import lru_cache, partial
 from typing import Any
 
-from mechanisms.failures import unrepeatable
-from mechanisms.repeats import generator_states, profiles_to_repeat
+from mechanisms.repeats import checked_lotteries
 from properties.base import Case, GlobalAxiom, LocalAxiom, Measure, Property
-from small_cases.lotteries import Lottery
 from small_cases.rankings import Profile
 from verifier.exhaustive.crashes import explaining_crashes
-from verifier.pools import in_processes
+from verifier.pools import for_python_code
 from verifier.questions import Finding, Question, Search
 from verifier.watch import Watch
 
@@ -34,7 +32,9 @@ def search_plainly(question: Question, search: Search, watch: Watch) -> None:
     workers = 1 if mechanism.built_in and len(pieces) == 1 else question.workers
     with (
         explaining_crashes(question, lambda _: space, watch),
-        closing(in_processes(partial(_search, question, case), pieces, workers, watch)) as parts,
+        closing(
+            for_python_code(mechanism)(partial(_search, question, case), pieces, workers, watch)
+        ) as parts,
     ):
         for part in parts:
             found.add(part.findings)
@@ -49,7 +49,7 @@ def search_plainly(question: Question, search: Search, watch: Watch) -> None:
 
 def _search(question: Question, case: Case, numbers: range) -> Search:
     profiles = [case.space[number] for number in numbers]
-    lotteries = _evaluate(question, case, profiles)
+    lotteries = checked_lotteries(question.mechanism, profiles, case.setting)
     part = Search("", evaluated=len(profiles))
     part.saw_marginals = any(lottery.given is None for lottery in lotteries)
     for profile, lottery in zip(profiles, lotteries, strict=True):
@@ -66,21 +66,6 @@ def _search(question: Question, case: Case, numbers: range) -> Search:
             cleared = frozenset(k for k, each in candidates if not asked.is_violation(case, each))
             part.add({asked.name: Finding(cleared=cleared)})
     return part
-
-
-def _evaluate(question: Question, case: Case, profiles: list[Profile]) -> list[Lottery]:
-    mechanism = question.mechanism
-    states = generator_states(mechanism)
-    lotteries = [case.lottery(profile) for profile in profiles]
-    if not all(leaf.built_in for leaf in mechanism.leaves):
-        drew = generator_states(mechanism) != states
-        everything = [*range(len(profiles))] * max(1, 32 // len(profiles))
-        for number in profiles_to_repeat(len(profiles), drew) + everything:
-            if not mechanism.lottery(profiles[number], case.setting).is_same_answer(
-                lotteries[number]
-            ):
-                raise unrepeatable(mechanism.name, profiles[number])
-    return lotteries
 
 
 def _finding_at(question: Question, asked: Property[Any], case: Case, profile: Profile) -> Finding:

@@ -17,7 +17,7 @@ from verifier.exhaustive.scans.catalogue import SCANS
 from verifier.exhaustive.scans.incentives import BITS, NEED_ALL_VIEWS, FibreJudge
 from verifier.exhaustive.scans.symmetry import symmetry_scan
 from verifier.exhaustive.table import Table
-from verifier.pools import in_processes, in_threads
+from verifier.pools import for_python_code, in_threads
 from verifier.questions import Finding, Question, Search
 from verifier.watch import Watch
 
@@ -41,7 +41,7 @@ def _tabulate(question: Question, search: Search, watch: Watch) -> Table:
         return evaluator.evaluate(layout.fibres(0, numbers))
 
     watch.stage(f"{question.label}: evaluating", len(pieces))
-    pool = in_processes if evaluator.in_python else in_threads
+    pool = for_python_code(question.mechanism) if evaluator.in_python else in_threads
     with (
         explaining_crashes(question, lambda numbers: layout.fibres(0, numbers).profiles(), watch),
         closing(pool(evaluate, pieces, question.workers, watch)) as batches,

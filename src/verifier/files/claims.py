@@ -38,6 +38,8 @@ class SavedReport:
     built_in: bool
     epsilon: object
     results: list[Any]
+    ties: Any
+    rationalize: Any
 
     @classmethod
     def of(cls, data: object) -> "SavedReport":
@@ -46,7 +48,14 @@ class SavedReport:
         if not isinstance(table["mechanism"], str) or not isinstance(table["results"], list):
             raise InputError("in the result file, 'mechanism' must be text and 'results' a list")
         is_built_in = table.get("built_in", True) is True
-        return cls(table["mechanism"], is_built_in, table.get("epsilon"), table["results"])
+        return cls(
+            table["mechanism"],
+            is_built_in,
+            table.get("epsilon"),
+            table["results"],
+            table.get("ties") and str(table["ties"]),
+            table.get("rationalize"),
+        )
 
     def claims(self, mechanism: Mechanism, market: Setting | None) -> list[Claim]:
         found = []

@@ -1,14 +1,17 @@
 """PrefLib files of strict, complete orders (.soc)."""
 
 import re
+from collections import Counter
+from itertools import groupby
 from pathlib import Path
 
 from small_cases.errors import InputError, brief
-from small_cases.rankings import Ranking
+from small_cases.rankings import Profile, Ranking
 from small_cases.tally import Electorate
 from small_cases.validation import naming
 from verifier.files.text import read_text
 
+FORMAT = 1
 _NAME = re.compile(r"#\s*ALTERNATIVE NAME\s+(\d{1,9})\s*:(.*)", re.IGNORECASE)
 _TOTAL = re.compile(r"#\s*NUMBER (VOTERS|ALTERNATIVES)\s*:\s*(\d{1,18})", re.IGNORECASE)
 _ORDER = re.compile(r"(\d{1,18})\s*:(.*)")
@@ -51,3 +54,26 @@ def _order(line: str, numbers: dict[str, int]) -> tuple[Ranking, int]:
         if label not in numbers or label in labels[:position]:
             raise InputError(f"alternative {brief(label)} is unknown or repeated")
     return tuple(numbers[label] for label in labels), int(match[1])
+
+
+def soc_text(name: str, profile: Profile, merged: bool) -> str:
+    """The profile as a PrefLib file. Unless `merged`, the lines keep the order of the agents."""
+    runs = (
+        Counter(profile).most_common()
+        if merged
+        else [(r, len(list(same))) for r, same in groupby(profile)]
+    )
+    m = len(profile[0])
+    header = {
+        "FILE NAME": name,
+        "TITLE": "A test case",
+        "DESCRIPTION": f"ordinal-verifier, format {FORMAT}. Alternative k + 1 is number k.",
+        "DATA TYPE": "soc",
+        "MODIFICATION TYPE": "synthetic",
+        "NUMBER ALTERNATIVES": m,
+        "NUMBER VOTERS": len(profile),
+        "NUMBER UNIQUE ORDERS": len(set(profile)),
+    } | {f"ALTERNATIVE NAME {c + 1}": c for c in range(m)}
+    lines = [f"# {key}: {value}" for key, value in header.items()]
+    lines += [f"{count}: {','.join(str(c + 1) for c in ranking)}" for ranking, count in runs]
+    return "\n".join(lines) + "\n"

@@ -34,14 +34,11 @@ def plain(value: Any) -> Any:
 
 def recipe_of(mechanism: Mechanism) -> dict[str, Any]:
     """What a reader needs to know to rebuild the mechanism, or to see that it cannot."""
-    if isinstance(mechanism, Perturbed):
-        base = mechanism.base
-        return {
-            "mechanism": base.name,
-            "built_in": base.built_in,
-            "epsilon": str(mechanism.epsilon),
-        }
-    return {"mechanism": mechanism.name, "built_in": mechanism.built_in}
+    base = mechanism.base if isinstance(mechanism, Perturbed) else mechanism
+    recipe = {"mechanism": base.name, "built_in": base.built_in, **base.adaptation}
+    return (
+        recipe | {"epsilon": str(mechanism.epsilon)} if isinstance(mechanism, Perturbed) else recipe
+    )
 
 
 def report_to_json(report: Report) -> dict[str, Any]:

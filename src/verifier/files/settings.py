@@ -24,7 +24,7 @@ def setting_to_json(setting: Setting) -> dict[str, Any]:
     return data
 
 
-def setting_from_json(data: Mapping[str, Any], mechanism: Mechanism) -> Setting:
+def setting_from_json(data: Mapping[str, Any], mechanism: Mechanism | None) -> Setting:
     """The inverse of `setting_to_json`. Without the key "setting", the mechanism decides."""
     table_with(data, "the setting", ["n", "m"])
     n, m = whole_number(data["n"], "n", 1), whole_number(data["m"], "m", 1)

@@ -3,7 +3,7 @@
 import codecs
 import json
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from decimal import Decimal
 from pathlib import Path
 from typing import Any
@@ -41,6 +41,18 @@ def read_text(path: Path) -> str:
     raise InputError(f"{path} is not a text file in UTF-8, UTF-16 or Windows-1252")
 
 
+def read_lines(path: Path) -> Iterator[str]:
+    """The lines of a file of any size, one at a time."""
+    try:
+        with path.open("rb") as file:
+            encoding = encodings_to_try(file.read(4096))[0]
+        with path.open(encoding=encoding, errors="replace") as text:
+            while line := text.readline(MOST_BYTES):
+                yield line.lstrip("\ufeff").rstrip("\x1a")
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror or error}") from None
+
+
 def encodings_to_try(start: bytes) -> list[str]:
     """The encodings that a file which starts with these bytes may be in, the likeliest first."""
     for mark, encoding in _MARKS:
@@ -59,7 +71,9 @@ def parse_json(text: str, source: object) -> Any:
     except RecursionError:
         raise InputError(f"{source} is nested too deeply") from None
     except ValueError as error:
-        raise InputError(f"{source} is not valid JSON: {error}") from None
+        is_cut = text.lstrip()[:1] == "{" and text.count("{") > text.count("}")
+        what = "truncated, or not valid JSON" if is_cut else "not valid JSON"
+        raise InputError(f"{source} is {what}: {error}") from None
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

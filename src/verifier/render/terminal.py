@@ -7,8 +7,10 @@ from rich.text import Text
 
 from small_cases.errors import plural
 from verifier.best import BestFactors
+from verifier.fixtures.conforming import Conformance
 from verifier.ledger.entries import Ledger
 from verifier.render import summaries
+from verifier.render.conformance import conformance_text
 from verifier.render.ledger import ledger_text
 from verifier.render.lines import columns, headline, labelled, paragraphs, prose
 from verifier.render.runs import best_text, run_text
@@ -114,4 +116,5 @@ def _run(run: Run) -> Text:
 
 
 to_text.register(BestFactors, best_text)
+to_text.register(Conformance, conformance_text)
 to_text.register(Ledger, ledger_text)

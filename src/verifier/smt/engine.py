@@ -15,6 +15,7 @@ from properties.base import Property
 from properties.incentives import IncentiveAxiom, Misreport
 from properties.rank_factor import RANK_FACTOR, factor
 from small_cases.domains import ProfileSpace
+from small_cases.errors import Stopped
 from small_cases.rankings import Profile
 from small_cases.rationals import INFINITY, Extended
 from small_cases.solving import Deadline, OutOfTime
@@ -32,7 +33,7 @@ from verifier.smt.profiles.encodings import Encoding
 from verifier.smt.profiles.method import ProfileMethod
 from verifier.smt.prover import Prover
 from verifier.smt.tallies.method import TallyMethod
-from verifier.watch import Stopped, Watch
+from verifier.watch import Watch
 
 # Rankings times agents.
 _MOST_WORK_TO_TIDY = 10_000
@@ -203,7 +204,7 @@ def _result(question: Question, asked: Property[Any], lead: Lead) -> Result:
     profile = lead.misreport.profile if lead.misreport else lead.profile
     if question.every_n and profile is not None:
         space = ProfileSpace(Voting(len(profile), space.setting.m), space.domain)
-    assumptions = (*space.setting.assumptions, *lead.traits.assumptions)
+    assumptions = (*question.assumptions, *lead.traits.assumptions)
     if isinstance(mechanism, Perturbed) and lead.reason is None:
         theorem = "3.6" if space.setting.one_share else "3.7"
         assumptions += (

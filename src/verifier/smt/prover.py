@@ -20,7 +20,7 @@ class Formula:
 
     @classmethod
     def of(cls, logic: str, terms: Iterable[Term]) -> "Formula":
-        goal = as_z3(all_of(terms))
+        goal = as_z3(all_of(map(as_z3, terms)))
         text = z3.Z3_benchmark_to_smtlib_string(
             goal.ctx_ref(), "", "", "unknown", "", 0, None, goal.ast
         )

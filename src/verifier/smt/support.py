@@ -63,6 +63,8 @@ def obstacle(question: Question) -> str | None:
         return "it cannot count profiles (--count)"
     if not isinstance(rule, Rule):
         return "it takes no mixtures"
+    if rule.convert is not None:
+        return "it takes no rules that need --ties or --rationalize"
     if uses_tally(question):
         if not space.same_reports:
             return "a tally rule needs one domain for all voters"

@@ -6,10 +6,12 @@ from mechanisms import matching as plain_matching
 from mechanisms import voting as plain_voting
 from mechanisms.base import Mechanism, Rule
 from mechanisms.combinations import Mixture, Perturbed
+from mechanisms.programs import Program
 from small_cases.matching import Matching
 from verifier.exhaustive.evaluation import matching, voting
 from verifier.exhaustive.evaluation.base import PYTHON_BLOCK, Evaluator
 from verifier.exhaustive.evaluation.blends import blended
+from verifier.exhaustive.evaluation.programs import PROGRAM_BLOCK, ProgramEvaluator
 from verifier.exhaustive.evaluation.python import PythonEvaluator
 from verifier.exhaustive.layout import Layout
 from verifier.questions import Question
@@ -41,6 +43,10 @@ def evaluator_for(question: Question, layout: Layout) -> Evaluator:
     setting = question.setting
 
     def in_python(mechanism: Mechanism, outcomes: bool) -> Evaluator:
+        if isinstance(mechanism, Program):
+            return Evaluator(
+                ProgramEvaluator(mechanism, layout, outcomes, False), PROGRAM_BLOCK, True
+            )
         by_tally = question.symmetry and mechanism.reads_tally
         return Evaluator(PythonEvaluator(mechanism, layout, outcomes, by_tally), PYTHON_BLOCK, True)
 

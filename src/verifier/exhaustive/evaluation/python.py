@@ -8,9 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from mechanisms.base import Mechanism, Rule
-from mechanisms.failures import MechanismError, failure, unrepeatable
+from mechanisms.failures import PASSED_ON, failure, unrepeatable
 from mechanisms.repeats import generator_states, profiles_to_repeat
-from small_cases.errors import OutOfReach
 from small_cases.lotteries import Lottery
 from small_cases.rankings import Profile
 from small_cases.settings import Outcome
@@ -69,7 +68,7 @@ class PythonEvaluator:
         for profile in profiles:
             try:
                 value = call(profile)
-            except (KeyboardInterrupt, MechanismError, OutOfReach):
+            except PASSED_ON:
                 raise
             except BaseException as error:
                 raise failure(self.mechanism.name, error, profile) from error

@@ -2,11 +2,13 @@
 
 import math
 import numbers
+import sys
 from collections.abc import Callable, Mapping
 from fractions import Fraction
 from typing import Any, NoReturn, Protocol, TypeAlias
 
 from small_cases.rationals import Rational
+from verifier.smt.tallies.tracing import belongs_to_rule
 
 # A linear form: the coefficient of each variable, where the variable ONE is the constant 1.
 Form: TypeAlias = Mapping[int, Rational]
@@ -194,6 +196,16 @@ class Count:
 
     def __deepcopy__(self, memo: object) -> "Count":
         return self
+
+    @property  # type: ignore[misc]
+    def __class__(self) -> type:
+        """`isinstance` asks this. Fraction's arithmetic may; the rule itself may not."""
+        caller = sys._getframe(1)
+        while caller.f_back is not None and caller.f_code.co_filename.startswith("<frozen"):
+            caller = caller.f_back
+        if belongs_to_rule(caller.f_code.co_filename):
+            self._run.refuse("the type of a count")
+        return Count
 
     def __getattr__(self, name: str) -> NoReturn:
         if hasattr(Fraction, name) or hasattr(int, name):

@@ -16,7 +16,7 @@ import z3
 
 from mechanisms.base import Rule
 from mechanisms.failures import MechanismError, users_line
-from mechanisms.repeats import steady_lottery
+from mechanisms.repeats import generator_states, steady_lottery
 from small_cases.errors import InvalidAnswer
 from small_cases.lotteries import Lottery, read_answer
 from small_cases.rankings import Ranking
@@ -140,6 +140,7 @@ class _Explorer:
     def _run(self, counts: Counts) -> None:
         voters = self._electorate(counts)
         setting = Voting(len(voters), self.m)
+        states = generator_states(self.rule)
         # This raises the rule's own errors, and warms any cache that would change its steps.
         lottery = self.rule.lottery(voters, setting)
         real = tracing.traced(self.function, Tally.of(voters))
@@ -151,6 +152,8 @@ class _Explorer:
         self.is_symbolic = False
         self.last_line = _line(symbolic.steps[-1] if symbolic.steps else None)
         mismatch = self._mismatch(real, symbolic, lottery)
+        if generator_states(self.rule) != states:
+            mismatch = f"{self.rule.name} draws random numbers{self.last_line}"
         if self.fault or mismatch:
             steady_lottery(self.rule, voters, setting)
             raise Undecided(self.fault or mismatch)
@@ -166,6 +169,12 @@ class _Explorer:
     ) -> str | None:
         name = self.rule.name
         if symbolic.error is not None:
+            if isinstance(symbolic.error, TypeError) and "Rational" in str(symbolic.error):
+                where = _innermost(traceback.extract_tb(symbolic.error.__traceback__))
+                return (
+                    f"{name} makes a Fraction of a count. To scale one, write count * Fraction(1, "
+                    f"2); a probability cannot depend on counts{where}"
+                )
             kind, frames = (
                 type(symbolic.error).__name__,
                 traceback.extract_tb(symbolic.error.__traceback__),
@@ -181,7 +190,7 @@ class _Explorer:
                 f"catches an error or keeps state{where}"
             )
         if step := tracing.identity_test(symbolic):
-            return f"{name} compares a number with `is`{_line(step)}"
+            return f"{name} uses `is`, which cannot be followed on numbers. Use =={_line(step)}"
         answer = symbolic.answer
         parts = answer.values() if isinstance(answer, dict) else [answer]
         if any(isinstance(each, Count) and each._constant() is None for each in parts):

@@ -18,6 +18,7 @@ import z3
 
 from mechanisms.base import Rule
 from properties.incentives import PSEUDOMONOTONE, Deviation, IncentiveAxiom, Misreport
+from small_cases.errors import plural
 from small_cases.rankings import Profile, Ranking
 from small_cases.solving import Deadline
 from small_cases.tally import Electorate
@@ -55,7 +56,7 @@ class TallyMethod:
         self._compare_with_function()
         scope = "every number of voters" if voters is None else "this number of voters"
         self.traits = Traits(
-            f"Z3 on the rule's {self.tree.paths:,} symbolic paths, for {scope}",
+            f"Z3 on the rule's {plural(self.tree.paths, 'symbolic path')}, for {scope}",
             has_lotteries=not all(each.is_sure for each in self.tree.results),
         )
 

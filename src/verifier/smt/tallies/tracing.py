@@ -6,11 +6,11 @@ TypeError. Then the two runs take different steps, and the symbolic one proves n
 
 import dis
 import gc
-import itertools
 import sys
 import sysconfig
 from collections.abc import Callable
 from functools import cache
+from itertools import pairwise
 from pathlib import Path
 from types import CodeType, FrameType
 from typing import Any, NamedTuple
@@ -90,19 +90,24 @@ def last_common_step(first: Trace, second: Trace) -> tuple[CodeType, int] | None
 
 
 def identity_test(trace: Trace) -> tuple[CodeType, int] | None:
-    """A step that applies `is` to a number, which no symbolic count can notice."""
-    return next(
-        (step for code in {c for c, _ in trace.steps} for step in _identity_tests(code)), None
-    )
+    """A step that may apply `is` to a number, which no symbolic count can notice."""
+    suspects = {
+        step for code in {code for code, _ in trace.steps} for step in _identity_tests(code)
+    }
+    return next((step for step in trace.steps if step in suspects), None) if suspects else None
 
 
 @cache
 def _identity_tests(code: CodeType) -> list[tuple[CodeType, int]]:
-    instructions = list(dis.get_instructions(code))
     return [
         (code, test.offset)
-        for load, test in itertools.pairwise(instructions)
-        if test.opname == "IS_OP" and "LOAD_FAST" not in load.opname and type(load.argval) is int
+        for load, test in pairwise(dis.get_instructions(code))
+        if test.opname == "IS_OP"
+        and (
+            test.is_jump_target
+            or load.opname != "LOAD_CONST"
+            or not isinstance(load.argval, bool | None)
+        )
     ]
 
 
