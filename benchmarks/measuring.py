@@ -51,7 +51,7 @@ def heading(title: str) -> None:
 
 def row(label: str, text: str, target_met: bool | None = None) -> None:
     mark = {None: "", True: "  [target met]", False: "  [TARGET MISSED]"}[target_met]
-    print(f"  {label:<46}{text}{mark}", flush=True)
+    print(f"  {label:<45} {text}{mark}", flush=True)
 
 
 def run_parts(parts: dict) -> None:

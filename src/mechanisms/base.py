@@ -6,13 +6,14 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import partial
 from itertools import islice
+from random import Random
 from typing import Any, Literal
 
 from mechanisms.failures import PASSED_ON, MechanismError, failure
 from small_cases.errors import InputError, InvalidAnswer
-from small_cases.lotteries import Lottery, read_answer
+from small_cases.lotteries import Lottery, draw_from, read_answer
 from small_cases.rankings import Profile, Ranking, as_permutation
-from small_cases.settings import Setting
+from small_cases.settings import Outcome, Setting
 from small_cases.tally import Tally, listed
 
 
@@ -55,6 +56,10 @@ class Mechanism(ABC):
     def lotteries(self, profiles: Sequence[Profile], setting: Setting) -> list[Lottery]:
         return [self.lottery(profile, setting) for profile in profiles]
 
+    def draw(self, profile: Sequence[Ranking], setting: Setting, generator: Random) -> Outcome:
+        """One outcome, with exactly its probability."""
+        return draw_from(self.lottery(profile, setting).chances.items(), generator)
+
     def components(self, setting: Setting, most: int) -> list[tuple[Fraction, "Mechanism"]]:
         """The mechanisms that it is a fixed mixture of, if there are at most `most`; or itself."""
         return [(Fraction(1), self)]
@@ -89,6 +94,8 @@ class Rule(Mechanism):
     needs_ties: bool = False
     # For a rule that is a uniform mixture: the rules that it mixes.
     mixes: Callable[[Setting], Iterable[Mechanism]] | None = None
+    # One of those at random, where there may be too many to list.
+    picks: Callable[[Setting, Random], Mechanism] | None = None
     # What the ε-construction does with probability ε, where a theorem gives the rule its own.
     perturbation: Callable[[Any, Any], object] | None = None
 
@@ -145,6 +152,11 @@ class Rule(Mechanism):
     def lotteries(self, profiles: Sequence[Profile], setting: Setting) -> list[Lottery]:
         pairs = zip(self.answers(profiles, setting), profiles, strict=True)
         return [self.validate(answer, profile, setting) for answer, profile in pairs]
+
+    def draw(self, profile: Sequence[Ranking], setting: Setting, generator: Random) -> Outcome:
+        if self.picks is None:
+            return super().draw(profile, setting, generator)
+        return self.picks(setting, generator).draw(profile, setting, generator)
 
     def converted(self, answer: object) -> object:
         return answer if self.convert is None else self.convert(answer)

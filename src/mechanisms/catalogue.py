@@ -9,6 +9,7 @@ from typing import Any
 from mechanisms import hierarchy, matching, parallel, unrelated, voting
 from mechanisms.base import Rule
 from small_cases.errors import InputError, brief, unknown_name
+from small_cases.matching import Seats
 from small_cases.rationals import rational, whole_number
 from small_cases.scheduling import Scheduling
 from small_cases.settings import Setting
@@ -34,9 +35,15 @@ def _witness(function: Callable[..., object], what: str, holds: Callable[[Settin
     return _rule(function, "voting", takes="electorate", randomized=True, size_fault=fault)
 
 
-def _with_each_priority(name: str) -> Callable[[Setting], Iterator[Rule]]:
-    return lambda setting: (
-        built_in(name, priority=order) for order in permutations(range(setting.n))
+def _over_priorities(function: Callable[..., object], name: str) -> Rule:
+    """The rule that averages the built-in `name` over all priority orders."""
+    return _rule(
+        function,
+        *_MARKETS,
+        randomized=True,
+        symmetric=_BOTH,
+        mixes=lambda s: (built_in(name, priority=order) for order in permutations(range(s.n))),
+        picks=lambda s, generator: built_in(name, priority=generator.sample(range(s.n), s.n)),
     )
 
 
@@ -70,26 +77,17 @@ CATALOGUE: dict[str, Rule] = {
         _witness(hierarchy.lex_not_strong, "exactly 3 outcomes", lambda s: s.m == 3),
         _witness(hierarchy.weak_not_lex, "exactly 4 outcomes", lambda s: s.m == 4),
         _rule(matching.max_match, *_MARKETS, symmetric=_NEUTRAL),
-        _rule(
-            matching.random_max_match,
-            *_MARKETS,
-            randomized=True,
-            mixes=_with_each_priority("max-match"),
-            symmetric=_BOTH,
-        ),
+        _over_priorities(matching.random_max_match, "max-match"),
         _rule(matching.serial_dictatorship, *_MARKETS, symmetric=_NEUTRAL),
-        _rule(
-            matching.random_serial_dictatorship,
-            *_MARKETS,
-            randomized=True,
-            mixes=_with_each_priority("serial-dictatorship"),
-            symmetric=_BOTH,
-        ),
+        _over_priorities(matching.random_serial_dictatorship, "serial-dictatorship"),
         _rule(
             matching.top_trading_cycles,
             "matching",
             symmetric=frozenset(["owners"]),
-            size_fault=_needs("as many items as agents", lambda s: s.n == s.m),
+            size_fault=_needs(
+                "as many items as agents, with one seat each",
+                lambda s: s.n == s.m and not isinstance(s, Seats),
+            ),
         ),
         _rule(matching.probabilistic_serial, "matching", randomized=True, symmetric=_BOTH),
         _rule(matching.matroid_max_match, "matroid", "matching", symmetric=_NEUTRAL),

@@ -4,10 +4,11 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from random import Random
 
 from mechanisms.base import Mechanism, Rule
 from small_cases.errors import InputError
-from small_cases.lotteries import Lottery, blend
+from small_cases.lotteries import Lottery, blend, draw_from
 from small_cases.rankings import Ranking
 from small_cases.rationals import rational
 from small_cases.settings import Outcome, Setting
@@ -61,6 +62,11 @@ class Mixture(Mechanism):
     def lottery(self, profile: Sequence[Ranking], setting: Setting) -> Lottery:
         return blend(((w, part.lottery(profile, setting)) for w, part in self.parts), setting)
 
+    def draw(self, profile: Sequence[Ranking], setting: Setting, generator: Random) -> Outcome:
+        return draw_from(((part, w) for w, part in self.parts), generator).draw(
+            profile, setting, generator
+        )
+
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Perturbed(Mechanism):
@@ -90,13 +96,21 @@ class Perturbed(Mechanism):
 
     def lottery(self, profile: Sequence[Ranking], setting: Setting) -> Lottery:
         usual = self.base.lottery(profile, setting)
+        return blend(
+            [(1 - self.epsilon, usual), (self.epsilon, self._noise(profile, setting))], setting
+        )
+
+    def draw(self, profile: Sequence[Ranking], setting: Setting, generator: Random) -> Outcome:
+        if draw_from([(True, self.epsilon), (False, 1 - self.epsilon)], generator):
+            return draw_from(self._noise(profile, setting).chances.items(), generator)
+        return self.base.draw(profile, setting, generator)
+
+    def _noise(self, profile: Sequence[Ranking], setting: Setting) -> Lottery:
         if isinstance(self.base, Rule) and self.base.perturbation is not None:
-            noise = self.base.validate(
+            return self.base.validate(
                 self.base.perturbation(listed(profile), setting), profile, setting
             )
-        else:
-            noise = perturbation(profile, setting)
-        return blend([(1 - self.epsilon, usual), (self.epsilon, noise)], setting)
+        return perturbation(profile, setting)
 
 
 def position_weights(k: int) -> list[Fraction]:

@@ -11,6 +11,7 @@ from itertools import permutations
 
 from small_cases.errors import OutOfReach
 from small_cases.markets import Market
+from small_cases.matching import Matching
 from small_cases.rankings import Profile
 from small_cases.settings import Assignment
 
@@ -30,6 +31,10 @@ def max_match(profile: Profile, market: Market, priority: Priority = None) -> As
                 holders[item].append(agent)
                 assignment[agent] = item
         waiting = [agent for agent in waiting if assignment[agent] is None]
+        if isinstance(market, Matching) and all(
+            len(held) == market.capacity(i) for i, held in enumerate(holders)
+        ):
+            break
     return tuple(assignment)
 
 
@@ -66,7 +71,8 @@ def _over_all_priorities(
 ) -> dict[Assignment, Fraction]:
     if math.factorial(min(market.n, 20)) > MOST_ORDERS:
         raise OutOfReach(
-            f"the exact lottery averages over {market.n}! priority orders. Up to 9 agents fit"
+            f"the exact lottery averages over {market.n}! priority orders. Up to 9 agents fit. On "
+            "one profile, --sample draws an outcome"
         )
     times = Counter(rule(profile, market, order) for order in permutations(range(market.n)))
     return {outcome: Fraction(count, times.total()) for outcome, count in times.items()}
@@ -88,10 +94,10 @@ def top_trading_cycles(profile: Profile, owners: Sequence[int] | None = None) ->
     return tuple(assignment)
 
 
-def probabilistic_serial(profile: Profile, market: Market) -> list[list[Fraction]]:
+def probabilistic_serial(profile: Profile, market: Matching) -> list[list[Fraction]]:
     """Agents eat their best remaining item at one speed, until time 1 or nothing is left."""
     eaten = [[Fraction(0)] * market.m for _ in profile]
-    left = dict.fromkeys(range(market.m), Fraction(1))
+    left = {item: Fraction(market.capacity(item)) for item in range(market.m)}
     time_left = Fraction(1)
     while left and time_left:
         plates = [next(item for item in ranking if item in left) for ranking in profile]

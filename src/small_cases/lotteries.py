@@ -1,15 +1,21 @@
 """Lotteries, and the validation that turns a mechanism's answer into one."""
 
+import math
+from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 from functools import cached_property
 from itertools import accumulate
+from random import Random
+from typing import TypeVar
 
 from small_cases.errors import Infeasible, InvalidAnswer, brief
 from small_cases.rankings import Ranking
 from small_cases.rationals import Rational, as_fraction, exact_float
 from small_cases.settings import Outcome, Setting, Share
+
+Drawn = TypeVar("Drawn")
 
 
 class Lottery:
@@ -118,6 +124,14 @@ def read_answer(answer: object, setting: Setting, tolerance: Fraction | None = N
     return Lottery(setting, given={setting.outcome(answer): Fraction(1)})
 
 
+def draw_from(weighted: Iterable[tuple[Drawn, Fraction]], generator: Random) -> Drawn:
+    """One of the values, by exact probabilities that add up to 1."""
+    entries = list(weighted)
+    scale = math.lcm(*(chance.denominator for _, chance in entries))
+    ticket = Fraction(generator.randrange(scale), scale)
+    return entries[bisect_right(list(accumulate(chance for _, chance in entries)), ticket)][0]
+
+
 def blend(parts: Iterable[tuple[Fraction, Lottery]], setting: Setting) -> Lottery:
     """The lottery that draws one of the parts, by weights that are positive and add up to 1."""
     weighted = list(parts)
@@ -153,7 +167,7 @@ def _chances(
             raise type(fault)(f"a lottery (a dict) with the key {fault}") from None
         chances[outcome] += _probability(value, tolerance)
     total = sum(chances.values())
-    if abs(total - 1) > (tolerance or 0) * len(chances):
+    if abs(Fraction(total - 1)) > (tolerance or 0) * len(chances):
         shown = total if tolerance is None else float(total)
         raise Infeasible(f"probabilities that add up to {shown}, not 1: {brief(answer)}")
     return {outcome: chance for outcome, chance in chances.items() if chance}

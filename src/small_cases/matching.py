@@ -1,14 +1,16 @@
 """One-sided matching markets (§4)."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
 from small_cases.circulations import decompose_selection
+from small_cases.errors import InputError
 from small_cases.markets import Limit, Market
 from small_cases.rankings import Ranking
 from small_cases.rationals import whole_number
 from small_cases.settings import Outcome, Share
+from small_cases.tally import listed
 
 
 @dataclass(frozen=True)
@@ -23,18 +25,21 @@ class Matching(Market):
         whole_number(self.n, "n", least=1)
         whole_number(self.m, "m", least=1)
 
+    def capacity(self, item: int) -> int:
+        return 1
+
     def admits(self, item: int, agents: Sequence[int]) -> bool:
-        return len(agents) <= 1
+        return len(agents) <= self.capacity(item)
 
     def limits(self, item: int) -> list[Limit]:
-        return [(dict.fromkeys(range(self.n), 1), 1)]
+        return [(dict.fromkeys(range(self.n), 1), self.capacity(item))]
 
     def preference(self, agent: int, ranking: Ranking) -> Ranking:
         return ranking
 
     def fractional_overuse(self, item: int, column: Sequence[Fraction]) -> str | None:
-        total = sum(column)
-        return f"those of item {item} add up to {total} > 1" if total > 1 else None
+        total, seats = sum(filter(None, column)), self.capacity(item)
+        return f"those of item {item} add up to {total} > {seats}" if total > seats else None
 
     def decompose(self, shares: Sequence[Share]) -> Mapping[Outcome, Fraction]:
         """The Birkhoff–von Neumann lottery of the marginals."""
@@ -49,22 +54,50 @@ class Matching(Market):
 
     def maxrank(self, profile: Sequence[Ranking]) -> tuple[int, ...]:
         """Grow one maximum matching while the agents' lists lengthen, rank by rank."""
-        rankings = tuple(profile)
+        rankings = listed(profile)
         wanted_by: list[list[int]] = [[] for _ in range(self.m)]
         held: dict[int, int] = {}
-        free = set(range(self.m))
+        free = list(map(self.capacity, range(self.m)))
         sizes: list[int] = []
         for rank in range(self.m):
-            if len(held) < min(self.n, self.m):
+            if len(held) < self.n and any(free):
                 for agent, ranking in enumerate(rankings):
-                    wanted_by[ranking[rank]].append(agent)
-                free = {item for item in free if not _augment(item, wanted_by, held)}
+                    item = ranking[rank]
+                    wanted_by[item].append(agent)
+                    if free[item] and agent not in held:
+                        held[agent] = item
+                        free[item] -= 1
+                stuck: set[int] = set()
+                for item in range(self.m):
+                    while free[item] and _augment(item, wanted_by, held, stuck):
+                        free[item] -= 1
             sizes.append(len(held))
         return tuple(sizes)
 
 
-def _augment(start: int, wanted_by: list[list[int]], held: dict[int, int]) -> bool:
-    """Fill the item `start` by shifting agents along a path that ends at an unassigned one."""
+@dataclass(frozen=True)
+class Seats(Matching):
+    """A matching market whose items have several seats, as in course allocation."""
+
+    capacities: tuple[int, ...]
+
+    @classmethod
+    def of(cls, n: int, m: int, capacity: int | Iterable[int]) -> Matching:
+        each = capacity if isinstance(capacity, Iterable) else [capacity] * m
+        seats = tuple(whole_number(one, "a capacity", least=1) for one in each)
+        if len(seats) != m:
+            raise InputError(f"there are {len(seats)} capacities for {m} items")
+        return cls(n, m, seats) if max(seats) > 1 else Matching(n, m)
+
+    def capacity(self, item: int) -> int:
+        return self.capacities[item]
+
+
+def _augment(start: int, wanted_by: list[list[int]], held: dict[int, int], stuck: set[int]) -> bool:
+    """Fill a seat of `start` by shifting agents along a path that ends at an unassigned one.
+
+    No path leads on from an item that a failed search has met, so those are added to `stuck`.
+    """
     vacated_by: dict[int, tuple[int, int] | None] = {start: None}
     queue = [start]
     for item in queue:
@@ -75,7 +108,8 @@ def _augment(start: int, wanted_by: list[list[int]], held: dict[int, int]) -> bo
                     held[move[0]] = move[1]
                     move = vacated_by[move[1]]
                 return True
-            if held[agent] not in vacated_by:
+            if held[agent] not in vacated_by and held[agent] not in stuck:
                 vacated_by[held[agent]] = (agent, item)
                 queue.append(held[agent])
+    stuck.update(queue)
     return False

@@ -11,7 +11,7 @@ from small_cases.errors import OutOfReach
 from small_cases.rankings import Profile, Ranking
 
 MOST_LISTED_OUTCOMES = 9
-MOST_LISTED_AGENTS = 10**7
+MOST_LISTED_AGENTS = 10**6
 
 
 class Electorate(Sequence[Ranking]):
@@ -37,16 +37,26 @@ class Electorate(Sequence[Ranking]):
     def __iter__(self) -> Iterator[Ranking]:
         return chain.from_iterable(repeat(ranking, count) for ranking, count in self.runs)
 
+    def with_report(self, agent: int, report: Ranking) -> "Electorate":
+        k = bisect_right(self._ends, agent)
+        (ranking, count), after = self.runs[k], self._ends[k] - agent - 1
+        split = [(ranking, count - after - 1), (report, 1), (ranking, after)]
+        return Electorate([*self.runs[:k], *split, *self.runs[k + 1 :]])
+
     def __repr__(self) -> str:
         return " + ".join(f"{count} × {ranking}" for ranking, count in self.runs)
 
 
 def listed(profile: Sequence[Ranking]) -> Profile:
     """The profile with one entry for each agent."""
-    if len(profile) > MOST_LISTED_AGENTS:
+    if (
+        len(profile) > MOST_LISTED_AGENTS
+        or len(profile) * len(profile[0]) > 50 * MOST_LISTED_AGENTS
+    ):
         raise OutOfReach(
             f"this needs the agents one by one, and there are {len(profile):,}. The limit is "
-            f"{MOST_LISTED_AGENTS:,}; only voting rules that work on a tally go beyond it"
+            f"{MOST_LISTED_AGENTS:,}, or 50 million entries in all; only voting rules that work on "
+            "a tally go beyond it"
         )
     return tuple(profile)
 

@@ -21,14 +21,16 @@ from small_cases.voting import IndifferenceClasses, Voting
 from verifier.best import BestFactors, best_factors
 from verifier.checking import check
 from verifier.combining import adapt, mixture, with_epsilon
+from verifier.files.preferences.reading import PreferenceFile
 from verifier.fixtures.conforming import Conformance, conform
 from verifier.fixtures.writing import write_fixtures
 from verifier.replaying import Replay, replay
 from verifier.results import Counterexample, Report, Result
-from verifier.running import Run, run
+from verifier.running import Comparison, Run, compare, run
 
 __all__ = [
     "BestFactors",
+    "Comparison",
     "Conformance",
     "Counterexample",
     "IndifferenceClasses",
@@ -38,6 +40,7 @@ __all__ = [
     "MatroidMarket",
     "Mechanism",
     "MechanismError",
+    "PreferenceFile",
     "Replay",
     "Report",
     "Result",
@@ -50,6 +53,7 @@ __all__ = [
     "built_in",
     "check",
     "command",
+    "compare",
     "conform",
     "encoded_by",
     "instance",

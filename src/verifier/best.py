@@ -1,18 +1,18 @@
 """`best_factors`: how well any outcome, and any lottery, can do at one profile."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
 from properties.best_factor import best_lottery, best_outcome, outcome_finder
 from small_cases.errors import OutOfReach
-from small_cases.rankings import Ranking
 from small_cases.rationals import Extended, to_sympy
 from small_cases.settings import Outcome, Setting
 from small_cases.solving import Deadline, OutOfTime
 from verifier.displayed import Displayed
 from verifier.profiles import ProfileLike, load_profile
+from verifier.watch import require_timeout
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -21,6 +21,7 @@ class BestFactors(Displayed):
 
     setting: Setting
     names: tuple[str, ...] | None
+    assumptions: tuple[str, ...]
     maxrank: tuple[int, ...]
     outcome: Outcome
     _outcome_factor: Extended
@@ -46,7 +47,12 @@ class BestFactors(Displayed):
 
 
 def best_factors(
-    profile: ProfileLike, *, setting: str | Setting | None = None, timeout: float | None = 60
+    profile: ProfileLike,
+    *,
+    setting: str | Setting | None = None,
+    capacity: int | Iterable[int] | None = None,
+    complete: bool = False,
+    timeout: float | None = 60,
 ) -> BestFactors:
     """The exact best factors at a profile. Raises InputError if the time runs out first.
 
@@ -55,16 +61,9 @@ def best_factors(
     >>> best.outcome_factor, best.lottery_factor
     (3, 5/3)
     """
-    loaded = load_profile(profile, setting, None)
-    return best_at(loaded.setting, loaded.rankings, loaded.names, timeout)
-
-
-def best_at(
-    setting: Setting,
-    rankings: Sequence[Ranking],
-    names: tuple[str, ...] | None,
-    timeout: float | None,
-) -> BestFactors:
+    require_timeout(timeout)
+    loaded = load_profile(profile, setting, None, complete, capacity)
+    setting, rankings = loaded.setting, loaded.rankings
     deadline = Deadline(timeout)
     try:
         bounds = setting.maxrank_bounds(rankings, timeout)
@@ -80,7 +79,8 @@ def best_at(
         ) from None
     return BestFactors(
         setting=setting,
-        names=names,
+        names=loaded.names,
+        assumptions=(*loaded.assumptions, *setting.assumptions),
         maxrank=maxrank,
         outcome=outcome,
         _outcome_factor=outcome_factor,

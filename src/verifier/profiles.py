@@ -2,49 +2,86 @@
 
 import os
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
-from pathlib import Path
+from dataclasses import dataclass, replace
 from typing import TypeAlias
 
 from mechanisms.base import Mechanism
-from small_cases.errors import InputError, brief
+from small_cases.errors import InputError, brief, plural
 from small_cases.instances import Instance
+from small_cases.matching import Seats
 from small_cases.rankings import Ranking, as_permutation
 from small_cases.settings import Setting
+from small_cases.voting import Voting
 from verifier import scopes
+from verifier.files.preferences.reading import PreferenceFile, read_preferences
 
-ProfileLike: TypeAlias = str | os.PathLike[str] | Instance | Iterable[Iterable[int]]
+ProfileLike: TypeAlias = (
+    str | os.PathLike[str] | PreferenceFile | Instance | Iterable[Iterable[int]]
+)
 
 
 @dataclass(frozen=True)
 class LoadedProfile:
     setting: Setting
     rankings: Sequence[Ranking]
-    names: tuple[str, ...] | None
+    names: tuple[str, ...] | None = None
+    agents: tuple[str, ...] | None = None
+    # How the file was read.
+    notes: tuple[str, ...] = ()
+    # How many agents' ballots had ties or gaps that were filled.
+    completed: int = 0
+
+    @property
+    def assumptions(self) -> tuple[str, ...]:
+        whose = plural(self.completed, "ballot")
+        return (f"--complete filled in {whose}: ties by number, and the unranked last",) * bool(
+            self.completed
+        )
 
 
 def load_profile(
-    profile: ProfileLike, setting: str | Setting | None, mechanism: Mechanism | None
+    profile: ProfileLike,
+    setting: str | Setting | None,
+    mechanism: Mechanism | None,
+    complete: bool = False,
+    capacity: int | Iterable[int] | None = None,
 ) -> LoadedProfile:
     if isinstance(profile, Instance):
         setting, profile = setting or profile.setting, profile.profile
-    rankings, names = _read(profile)
-    if not isinstance(setting, Setting):
-        setting = scopes.setting_type(mechanism, setting)(len(rankings), len(rankings[0]))
-    _require_fit(rankings, setting)
-    return LoadedProfile(setting, rankings, names)
+    loaded = _read(profile, complete)
+    n, m = loaded.setting.n, loaded.setting.m
+    if capacity is not None:
+        if getattr(setting, "kind", setting) not in (None, "matching"):
+            raise InputError(
+                "--capacity is for matching, so it goes with no other setting or market"
+            )
+        setting = Seats.of(n, m, capacity)
+    elif not isinstance(setting, Setting):
+        setting = scopes.setting_type(mechanism, setting)(n, m)
+    _require_fit(loaded.rankings, setting)
+    return replace(loaded, setting=setting)
 
 
-def _read(profile: object) -> tuple[Sequence[Ranking], tuple[str, ...] | None]:
-    if isinstance(profile, str | os.PathLike):
-        from verifier.files.preflib import read_preflib
-
-        return read_preflib(Path(profile))
+def _read(profile: object, complete: bool) -> LoadedProfile:
+    """The profile, for now as one of voting."""
+    if isinstance(profile, str | os.PathLike | PreferenceFile):
+        read = read_preferences(
+            profile if isinstance(profile, PreferenceFile) else PreferenceFile(profile), complete
+        )
+        setting = Voting(len(read.rankings), len(read.names))
+        return LoadedProfile(
+            setting, read.rankings, read.names, read.agents, read.notes, read.completed
+        )
+    if complete:
+        raise InputError(
+            "complete is for preference files; a list of rankings must be strict and complete"
+        )
     rows = list(profile) if isinstance(profile, Iterable) else []
     if not rows or not all(isinstance(row, Iterable) for row in rows):
         raise InputError(f"a profile is a list with a ranking for each agent, not {brief(profile)}")
     listed = enumerate(map(list, rows))
-    return tuple(as_permutation(row, len(row), f"agent {j}'s ranking") for j, row in listed), None
+    rankings = tuple(as_permutation(row, len(row), f"agent {j}'s ranking") for j, row in listed)
+    return LoadedProfile(Voting(len(rankings), len(rankings[0])), rankings)
 
 
 def _require_fit(rankings: Sequence[Ranking], setting: Setting) -> None:

@@ -9,7 +9,8 @@ from typing import TypeAlias
 from mechanisms.base import Mechanism, UndefinedSize
 from small_cases.domains import Domain, ExplicitDomain, FullDomain, ProfileSpace, SinglePeaked
 from small_cases.errors import InputError, brief, unknown_name
-from small_cases.matching import Matching
+from small_cases.matching import Matching, Seats
+from small_cases.matroid_markets import MatroidMarket
 from small_cases.rationals import as_integer, whole_number
 from small_cases.settings import Setting
 from small_cases.voting import Voting
@@ -71,6 +72,10 @@ def settings(
     mechanism: Mechanism, setting: str | Setting | None, n: Sizes | None, m: Sizes | None
 ) -> list[Setting]:
     """One setting for each size that is asked."""
+    if isinstance(setting, Seats):  # The engines take a matching market to have single seats.
+        setting = MatroidMarket(
+            setting.n, [{"type": "uniform", "capacity": c} for c in setting.capacities]
+        )
     if isinstance(setting, Setting):
         for what, asked, own in (("n", n, setting.n), ("m", m, setting.m)):
             if asked is not None and sizes(asked, what) != [own]:

@@ -6,7 +6,7 @@ import typer
 
 from verifier.cli import check, fixtures, paper, run
 from verifier.cli.process import guarded_process
-from verifier.cli.terminal import show
+from verifier.cli.terminal import show, text_of
 
 app = typer.Typer(
     help="Certify or refute mechanisms over ordinal preferences, exactly.\n\n"
@@ -30,9 +30,9 @@ app.command("instance")(paper.instance)
 @app.command("list")
 def list_everything() -> None:
     """List the built-in mechanisms and the properties."""
-    from verifier.render.listing import listing
+    from verifier.render.contents.listing import listing
 
-    show(listing())
+    show(text_of(listing()))
 
 
 def main() -> None:

@@ -6,7 +6,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 import verifier
-from verifier.cli import options
+from verifier.cli import options, reports
 from verifier.cli.process import ending_by
 from verifier.cli.terminal import finish, working
 
@@ -51,6 +51,9 @@ def check(
         Path | None, Option(metavar="DIR", help="Save the formulas as SMT-LIB 2.")
     ] = None,
     as_json: options.Json = False,
+    html: reports.Html = None,
+    latex: reports.Latex = None,
+    figure: reports.Figure = None,
     command: options.Command = None,
     answer_timeout: options.AnswerTimeout = None,
     ties: options.Ties = None,
@@ -58,6 +61,7 @@ def check(
 ) -> None:
     """Certify properties of a mechanism at the given sizes, or find a counterexample."""
     with working(), ending_by(timeout):
+        files = reports.Reports.of(html, latex, figure)
         report = verifier.check(
             options.chosen_mechanism(mechanism, command, answer_timeout, ties, rationalize),
             n,
@@ -75,7 +79,7 @@ def check(
             timeout=timeout,
             emit_smt=emit_smt,
         )
-    finish(report, as_json)
+    finish(report, as_json, files)
 
 
 def replay(

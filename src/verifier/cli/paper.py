@@ -6,8 +6,9 @@ from typer import Argument, Option
 
 import verifier
 from small_cases.errors import InputError
+from verifier.cli import reports
 from verifier.cli.options import Json
-from verifier.cli.terminal import finish, show, show_json, working
+from verifier.cli.terminal import finish, show, show_json, text_of, working
 
 
 def paper(
@@ -15,13 +16,17 @@ def paper(
         list[str] | None, Argument(metavar="[ROW]...", help="Only these rows, such as 4.6 or B-PS.")
     ] = None,
     as_json: Json = False,
+    html: reports.Html = None,
+    latex: reports.Latex = None,
+    figure: reports.Figure = None,
 ) -> None:
     """Recompute the paper's statements, and say which survive. Exit 0 if all are as documented."""
     from verifier.ledger.catalogue import run_ledger
 
     with working():
+        files = reports.Reports.of(html, latex, figure)
         ledger = run_ledger(rows or None)
-    finish(ledger, as_json)
+    finish(ledger, as_json, files)
 
 
 def instance(
@@ -33,7 +38,7 @@ def instance(
     as_json: Json = False,
 ) -> None:
     """Show one of the paper's instances, with the best factors that it allows."""
-    from verifier.render.runs import instance_text
+    from verifier.render.contents.runs import instance_blocks
 
     with working():
         chosen = verifier.instance(name, **dict(map(_parameter, parameters or [])))
@@ -41,7 +46,7 @@ def instance(
     if as_json:
         show_json(best.to_dict() | {"profile": chosen.profile})
     else:
-        show(instance_text(chosen, best))
+        show(text_of(instance_blocks(chosen, best)))
 
 
 def _parameter(text: str) -> tuple[str, int | list[int]]:

@@ -14,6 +14,7 @@ import typer
 
 from small_cases.errors import VerifierError
 from verifier.cli.process import printing_to_stderr
+from verifier.cli.reports import Reports
 from verifier.render.words import printable
 
 BAD_INPUT = 2
@@ -39,6 +40,14 @@ def working() -> Iterator[None]:
 def fail(message: str) -> NoReturn:
     print("error:", "\n".join(map(printable, message.split("\n"))), file=sys.stderr)
     raise typer.Exit(BAD_INPUT)
+
+
+def text_of(shown: object) -> Any:
+    """A result, or a list of blocks, as terminal text."""
+    from verifier.render.contents.catalogue import blocks_of
+    from verifier.render.layouts.terminal import to_text
+
+    return to_text(blocks_of(shown))
 
 
 def show(result: Any) -> None:
@@ -70,8 +79,11 @@ def show_json(data: object) -> None:
     _write(flat_list.sub(lambda match: f"[{' '.join(match[1].split())}]", text) + "\n")
 
 
-def finish(result: Any, as_json: bool) -> NoReturn:
+def finish(result: Any, as_json: bool, reports: Reports | None = None) -> NoReturn:
     with working():
-        shown = result.to_dict() if as_json else result.__rich__()
+        shown = result.to_dict() if as_json else text_of(result)
+    # First, so that a file that cannot be written does not cost the result.
     (show_json if as_json else show)(shown)
-    raise typer.Exit(result.exit_status)
+    with working():
+        (reports or Reports()).save(result)
+    raise typer.Exit(getattr(result, "exit_status", 0))

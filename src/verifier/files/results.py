@@ -16,6 +16,7 @@ from verifier.files.settings import setting_to_json
 from verifier.results import Component, Counterexample, Report, Result
 
 if TYPE_CHECKING:
+    from verifier.auditing import Audit
     from verifier.best import BestFactors
     from verifier.replaying import Replay
     from verifier.running import Run
@@ -119,16 +120,42 @@ def run_to_json(run: "Run", with_lottery: bool) -> dict[str, Any]:
         "rank_factor": low if low == high else None,
         "binding_rank": run.binding_rank,
         "assumptions": list(run.assumptions),
+        "completed": run.completed,
     }
+    optional = {"agent_names": run.agent_names, "notes": run.notes or None, "seed": run.seed}
+    data |= {key: plain(value) for key, value in optional.items() if value is not None}
+    if run.audit is not None:
+        data["audit"] = _audit_to_json(run.audit)
     if run.maxrank is None:
         data |= {"maxrank_bounds": plain(run.maxrank_bounds), "rank_factor_bounds": [low, high]}
     return data if run._makespan is None else data | {"makespan": str(run._makespan)}
+
+
+def _audit_to_json(audit: "Audit") -> dict[str, Any]:
+    gains = [
+        {
+            "agent": gain.agent,
+            "agents_alike": gain.agents_alike,
+            "misreport": list(gain.misreport),
+            "violates": gain.violates,
+            "truthful": list(map(str, gain._deviation.shares[0])),
+            "misreported": list(map(str, gain._deviation.shares[1])),
+        }
+        for gain in audit.gains
+    ]
+    return {
+        "verdict": audit.verdict,
+        "complete": audit.complete,
+        "misreports_tried": audit.misreports_tried,
+        "gains": gains,
+    }
 
 
 def best_to_json(best: "BestFactors") -> dict[str, Any]:
     return {
         "format": FORMAT,
         **setting_to_json(best.setting),
+        "assumptions": list(best.assumptions),
         "maxrank": list(best.maxrank),
         "best_outcome_factor": str(best._outcome_factor),
         "best_outcome": plain(best.outcome),

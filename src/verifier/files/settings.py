@@ -5,6 +5,7 @@ from typing import Any
 
 from mechanisms.base import Mechanism
 from small_cases.errors import InputError
+from small_cases.matching import Seats
 from small_cases.matroid_markets import MatroidMarket
 from small_cases.rationals import whole_number
 from small_cases.scheduling import Scheduling
@@ -21,6 +22,8 @@ def setting_to_json(setting: Setting) -> dict[str, Any]:
         data["classes"] = [[list(part) for part in each] for each in setting.classes]
     if isinstance(setting, MatroidMarket | Scheduling):
         data["market"] = market_to_json(setting)
+    if isinstance(setting, Seats):
+        data["capacities"] = list(setting.capacities)
     return data
 
 

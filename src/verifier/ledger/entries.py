@@ -1,10 +1,11 @@
 """A row of the ledger, and what running it yields."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 from typing import Any, Literal, TypeAlias
 
 from verifier.displayed import Displayed
+from verifier.render.blocks import Chart
 
 Status: TypeAlias = Literal["confirmed", "wrong as printed", "asymptotic", "failed"]
 FORMAT = 1
@@ -23,6 +24,7 @@ class Entry:
     witnesses: list[str] = field(default_factory=list)
     unchecked: list[str] = field(default_factory=list)
     failures: list[str] = field(default_factory=list)
+    charts: list[Chart] = field(default_factory=list)
 
     def confirm(self, holds: object, text: str) -> None:
         """Record something that must be true if the (corrected) statement is."""
@@ -83,7 +85,8 @@ class Ledger(Displayed):
 
     def to_dict(self) -> dict[str, Any]:
         rows = [
-            asdict(entry) | {"status": entry.status, "as_documented": entry.as_documented}
+            {key: value for key, value in vars(entry).items() if key != "charts"}
+            | {"status": entry.status, "as_documented": entry.as_documented}
             for entry in self.entries
         ]
         return {"format": FORMAT, "rows": rows}

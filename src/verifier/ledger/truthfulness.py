@@ -1,6 +1,7 @@
 """Sections 2 and 3: the notions of truthfulness, and rank approximation."""
 
 import random
+from dataclasses import replace
 from fractions import Fraction
 
 from mechanisms.catalogue import built_in
@@ -11,6 +12,7 @@ from small_cases.settings import Setting
 from small_cases.voting import IndifferenceClasses, Voting
 from verifier.ledger.entries import Entry, listing, row
 from verifier.ledger.samples import check, every_rule, measure
+from verifier.render.contents.stories import story_of
 
 _CHAIN = ["universally-truthful", "strongly-truthful", "lex-truthful", "weakly-truthful"]
 
@@ -69,7 +71,11 @@ def hierarchy(entry: Entry) -> None:
     for fails, (name, m) in enumerate(
         [("top-two", 4), ("lex-not-strong", 3), ("weak-not-lex", 4)], 1
     ):
-        verdicts = [result.verdict for result in check(name, Voting(1, m), *_CHAIN)]
+        report = check(name, Voting(1, m), *_CHAIN)
+        verdicts = [result.verdict for result in report]
+        witness = report.results[fails - 1].counterexample
+        if witness is not None and (chart := story_of(witness).chart):
+            entry.charts.append(replace(chart, title=f"{name} is not {_CHAIN[fails - 1]}"))
         entry.confirm(
             verdicts == ["refuted"] * fails + ["holds"] * (4 - fails),
             f"{name}, n = 1, m = {m}: {_CHAIN[fails - 1]} {verdicts[fails - 1]}, "

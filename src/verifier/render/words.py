@@ -35,6 +35,18 @@ def number(value: Extended | int) -> str:
     return "∞" if value == INFINITY else str(value)
 
 
+def approximate(value: Extended | int) -> str:
+    """Exact if that is short, and else marked as rounded.
+
+    >>> from fractions import Fraction
+    >>> approximate(Fraction(9, 8)), approximate(Fraction(10**20, 3 * 10**20 + 1))
+    ('9/8', '≈0.333333')
+    """
+    if value == INFINITY or value.as_integer_ratio()[1] < 10**6:
+        return number(value)
+    return f"≈{float(value):.6g}"
+
+
 def many(count: int, noun: str) -> str:
     """
     >>> many(36, "profile"), many(5040**7, "profile")
@@ -54,12 +66,16 @@ class Names:
 
     setting: Setting
     given: Sequence[str] | None = None
+    agents: Sequence[str] | None = None
+
+    def agent(self, agent: int) -> str:
+        return str(agent) if self.agents is None else self.agents[agent]
 
     def of(self, received: int | None) -> str:
         if received is None:
             return "nothing"
         if self.given is not None:
-            return printable(self.given[received])
+            return self.given[received]
         if not self.setting.same_classes:
             return f"class {received}"
         return string.ascii_lowercase[received] if self.setting.m <= 26 else str(received)
@@ -73,14 +89,20 @@ class Names:
     def outcome(self, outcome: Outcome) -> str:
         if isinstance(outcome, int):
             return self.of(outcome) if self.setting.same_classes else f"outcome {outcome}"
-        return ", ".join(f"{agent}: {self.of(item)}" for agent, item in enumerate(outcome))
+        return ", ".join(
+            f"{self.agent(agent)}: {self.of(item)}" for agent, item in enumerate(outcome)
+        )
 
     def share(self, lottery: Lottery, agent: int) -> str:
         """What one agent receives."""
         if lottery.is_sure:
             return self.of(lottery.received(agent))
         share = lottery.share(agent)
-        parts = [f"{chance} {self.of(c)}" for c, chance in enumerate(share) if chance]
+        parts = [
+            f"{chance if self.given is None else approximate(chance)} {self.of(c)}"
+            for c, chance in enumerate(share)
+            if chance
+        ]
         return " + ".join(parts) or self.of(None)
 
     def lottery(self, lottery: Lottery) -> str:

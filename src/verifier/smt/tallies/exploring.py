@@ -7,7 +7,8 @@ the same steps to the same answer.
 
 import math
 import traceback
-from collections.abc import Callable, Container, Sequence
+from collections.abc import Callable, Container, Iterator, Sequence
+from contextlib import contextmanager
 from functools import partial
 from types import CodeType
 from typing import Any, NoReturn
@@ -68,6 +69,17 @@ class _SymbolicTally(Tally):
         return [list(row) for row in self._once("margins", super().margins)]
 
 
+@contextmanager
+def blaming_kept_counts() -> Iterator[None]:
+    """A real run that trips over a symbolic count, kept from before, is no error of the rule."""
+    try:
+        yield
+    except MechanismError as error:
+        if isinstance(error.__cause__, _Abandoned):
+            raise Undecided(str(error.__cause__)) from None
+        raise
+
+
 def explore(
     rule: Rule, rankings: Sequence[Ranking], voters: int | None, deadline: Deadline
 ) -> Tree:
@@ -110,12 +122,7 @@ class _Explorer:
                     f"{self.rule.name} has too many branches: over {MOST_PATHS:,}{self.last_line}"
                 )
             self.fresh = []
-            try:
-                self._run(self.waiting.pop())
-            except MechanismError:
-                if self.fault:  # A symbolic count that the rule kept has upset a real run.
-                    raise Undecided(self.fault) from None
-                raise
+            self._run(self.waiting.pop())
             conditions = self._conditions()
             for depth in self.fresh:
                 other_way = [*conditions[:depth], negation(conditions[depth])]
@@ -206,7 +213,7 @@ class _Explorer:
         self.fault = (
             self.fault or f"{self.rule.name} uses {what}{_innermost(traceback.extract_stack())}"
         )
-        raise _Abandoned
+        raise _Abandoned(self.fault)
 
     def floor(self, form: Form) -> Form:
         quotient = whole(form)

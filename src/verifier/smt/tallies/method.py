@@ -27,7 +27,7 @@ from verifier.bounds import Limit
 from verifier.smt.method import Traits, Undecided
 from verifier.smt.prover import INTEGER, Formula, Prover
 from verifier.smt.tallies.counts import ONE
-from verifier.smt.tallies.exploring import explore
+from verifier.smt.tallies.exploring import blaming_kept_counts, explore
 from verifier.smt.tallies.trees import Instance, WholeForm
 from verifier.smt.terms import Term, any_of, as_z3, both, total
 
@@ -49,11 +49,12 @@ class TallyMethod:
         self, rule: Rule, rankings: Sequence[Ranking], voters: int | None, deadline: Deadline
     ) -> None:
         self.rule, self.rankings, self.voters = rule, rankings, voters
-        self.tree = explore(rule, rankings, voters, deadline)
-        self.results = range(len(self.tree.results))
-        self.type_of = self._types(self.tree.forms())
-        self.types = sorted(set(self.type_of))
-        self._compare_with_function()
+        with blaming_kept_counts():
+            self.tree = explore(rule, rankings, voters, deadline)
+            self.results = range(len(self.tree.results))
+            self.type_of = self._types(self.tree.forms())
+            self.types = sorted(set(self.type_of))
+            self._compare_with_function()
         scope = "every number of voters" if voters is None else "this number of voters"
         self.traits = Traits(
             f"Z3 on the rule's {plural(self.tree.paths, 'symbolic path')}, for {scope}",

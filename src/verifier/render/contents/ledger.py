@@ -1,11 +1,9 @@
-"""The ledger of the paper's statements, as terminal text."""
+"""The ledger of the paper's statements."""
 
 from collections import Counter
 
-from rich.text import Text
-
 from verifier.ledger.entries import Entry, Ledger, Status
-from verifier.render.lines import headline, labelled, paragraphs, prose
+from verifier.render.blocks import Block, Heading, Notes, Prose, Table
 
 MARKS: dict[Status, str] = {
     "confirmed": "✓",
@@ -41,12 +39,15 @@ def summary(ledger: Ledger) -> str:
     return f"{totals}. {verdict} A finite check is no proof of a theorem."
 
 
-def ledger_text(ledger: Ledger) -> Text:
-    blocks = [
-        [
-            headline(MARKS[each.status], f"{each.title}: {MEANINGS[each.status]}"),
-            *labelled(details(each)),
+def ledger_blocks(ledger: Ledger) -> list[Block]:
+    blocks: list[Block] = []
+    for each in ledger.entries:
+        blocks += [
+            Heading(f"{each.title}: {MEANINGS[each.status]}", MARKS[each.status]),
+            Notes(details(each)),
+            *each.charts,
         ]
-        for each in ledger.entries
-    ]
-    return paragraphs(*blocks, prose(summary(ledger), 0))
+    if len(ledger.entries) > 1:
+        rows = [[each.title, f"{MARKS[each.status]} {each.status}"] for each in ledger.entries]
+        blocks += [Heading("The ledger"), Table([["statement", "status"], *rows], kind="grid")]
+    return [*blocks, Prose(summary(ledger), indented=False)]

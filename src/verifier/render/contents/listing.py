@@ -2,20 +2,18 @@
 
 from itertools import groupby
 
-from rich.text import Text
-
 from mechanisms.catalogue import CATALOGUE, SCORING_PREFIX
 from properties.catalogue import DEFAULTS, PROPERTIES
-from verifier.render.lines import columns, paragraphs, prose
+from verifier.render.blocks import Block, Heading, Prose, Table
 
 
-def listing() -> Text:
-    blocks = []
+def listing() -> list[Block]:
+    blocks: list[Block] = []
     for kind, rules in groupby(CATALOGUE.values(), lambda rule: rule.kinds[0]):
         rows = [[rule.name, rule.summary] for rule in rules]
         if kind == "voting":
             rows.append([f"{SCORING_PREFIX}W,W,...", "The positional rule with these weights."])
-        blocks.append([Text(f"Mechanisms for {kind}", "bold"), *columns(rows)])
+        blocks += [Heading(f"Mechanisms for {kind}"), Table(rows, has_header=False)]
     rows = [[each.name + " *" * (each in DEFAULTS), each.summary] for each in PROPERTIES.values()]
-    blocks.append([Text("Properties (* checked by default)", "bold"), *columns(rows)])
-    return paragraphs(*blocks, prose("Name a mechanism of your own as file.py:function.", 0))
+    blocks += [Heading("Properties", aside="* checked by default"), Table(rows, has_header=False)]
+    return [*blocks, Prose("Name a mechanism of your own as file.py:function.", indented=False)]

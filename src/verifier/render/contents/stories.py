@@ -19,6 +19,7 @@ from properties.universal import Separation
 from small_cases.lotteries import Lottery
 from small_cases.rankings import Profile, inverse
 from small_cases.scheduling import Scheduling
+from verifier.render.blocks import Chart, histogram_chart
 from verifier.render.words import Names, number
 from verifier.results import Counterexample
 
@@ -34,6 +35,7 @@ class Story:
     # Figures that support the moral, with a heading row first.
     table: list[list[str]] = field(default_factory=list)
     moral: str = ""
+    chart: Chart | None = field(default=None, compare=False)
 
 
 def story_of(counterexample: Counterexample) -> Story:
@@ -86,6 +88,8 @@ def _misreport(witness: Misreport, case: Case, names: Names, property_name: str)
     story.profile[story.highlight].append(f"→ reports {names.ranking(witness.misreport)}")
     story.profile += _result_row(names, d.honest, d.gamed)
     who = f"Agent {d.agent}"
+    if incentives.breaks_strong_truthfulness(d):
+        story.chart = curves(d, names)
     before, after = (names.of(each.received(d.agent)) for each in (d.honest, d.gamed))
     if property_name == incentives.PSEUDOMONOTONE.name:
         theorem = "3.6" if case.setting.one_share else "3.7"
@@ -112,6 +116,21 @@ def cumulative_chances(d: Deviation) -> tuple[list[Any], list[Any]]:
     """The agent's chance of each class or a better one: when truthful, and when misreporting."""
     honest, gamed = ([*accumulate(share[c] for c in d.truth)] for share in d.shares)
     return honest, gamed
+
+
+def curves(d: Deviation, names: Names) -> Chart:
+    honest, gamed = cumulative_chances(d)
+    whose = f"agent {d.agent}" if names.agents is None else names.agent(d.agent)
+    series = {"truthful": honest, "misreport": gamed}
+    return Chart(
+        "curves",
+        f"What {whose} receives",
+        f"{whose}'s true ranking, best first",
+        "chance of this or better",
+        [names.of(c) for c in d.truth],
+        series,
+        {},
+    )
 
 
 def _compare_lotteries(story: Story, d: Deviation, names: Names) -> None:
@@ -148,6 +167,9 @@ def _worst_rank(witness: WorstRank, case: Case, names: Names, property_name: str
         ["agents with a top-r choice", *map(number, histogram)],
         ["most possible (maxrank)", *map(str, maxrank)],
     ]
+    story.chart = histogram_chart(
+        "The worst case", {"the mechanism": histogram}, [(most, most) for most in maxrank]
+    )
     if (r := witness.rank) is None:
         story.moral = "No outcome serves any agent, so the factor is 1."
     else:

@@ -8,8 +8,8 @@ from properties.base import Measure
 from properties.catalogue import property_named
 from small_cases.errors import plural
 from verifier.questions import describe_size
-from verifier.render.stories import Story, story_of
-from verifier.render.words import Names, many, number, printable
+from verifier.render.contents.stories import Story, story_of
+from verifier.render.words import Names, many, number
 from verifier.results import Component, Report, Result, Verdict
 
 MARKS: dict[Verdict, str] = {"holds": "✓", "refuted": "✗", "unknown": "?", "measured": "="}
@@ -40,7 +40,7 @@ class Section:
         if len(self.results) == 1:
             return claim(first)
         *most, last = (_adjective(each.property_name) for each in self.results)
-        return f"{printable(first.mechanism)} is not {', '.join(most)} or {last}"
+        return f"{first.mechanism} is not {', '.join(most)} or {last}"
 
     @property
     def size(self) -> str:
@@ -54,7 +54,7 @@ def _adjective(name: str) -> str:
 
 def claim(result: Result) -> str:
     """The verdict as a sentence."""
-    mechanism, name = printable(result.mechanism), result.property_name
+    mechanism, name = result.mechanism, result.property_name
     if not isinstance(property_named(name), Measure):
         if result.verdict == "unknown":
             return f"unknown whether {mechanism} is {_adjective(name)}"
@@ -62,7 +62,7 @@ def claim(result: Result) -> str:
     noun, limit = name.replace("-", " "), result._limit
     if result.verdict == "unknown":
         return f"the {noun} of {mechanism} is unknown"
-    bound = printable(str(limit))
+    bound = str(limit)
     if result._value is None:
         return f"{mechanism} has {noun} {'at most' if result else 'above'} {bound}"
     exact = result.engine != "replay" or result.verdict == "measured"
@@ -120,7 +120,7 @@ def _mixture_story(result: Result, mixture: Sequence[Component]) -> Story:
     if not tables:
         story.table = [
             ["weight", "rule"],
-            *([str(e._weight), printable(e.name or "")] for e in shown),
+            *([str(e._weight), e.name or ""] for e in shown),
         ]
     elif result.setting.one_share and result._space.size <= 36:
         story.table = [["profile", *(f"weight {each._weight}" for each in shown)]]

@@ -1,15 +1,13 @@
-"""Mismatches with a fixture file, as terminal text."""
+"""Mismatches with a fixture file."""
 
 from fractions import Fraction
-
-from rich.text import Text
 
 from small_cases.errors import plural
 from small_cases.lotteries import Lottery
 from verifier.fixtures.comparing import Mismatch
 from verifier.fixtures.conforming import Conformance
-from verifier.render.lines import columns, headline, labelled, paragraphs, prose
-from verifier.render.words import Names, printable
+from verifier.render.blocks import Block, Heading, Notes, Prose, Table
+from verifier.render.words import Names
 
 _MOST_SHOWN = 3
 
@@ -40,35 +38,32 @@ def _rows(expected: Lottery, actual: Lottery | None, names: Names) -> list[list[
     ]
 
 
-def mismatch_text(mismatch: Mismatch) -> Text:
+def mismatch_blocks(mismatch: Mismatch) -> list[Block]:
     case = mismatch.case
     # Numbers, as the implementation sees them.
     names = Names(case.setting, [str(c) for c in range(case.setting.m)])
-    title = Text.assemble(
-        (f"case {printable(case.id)}", "bold"), (f"   ({printable(', '.join(case.flags))})", "dim")
+    return [
+        Heading(f"case {case.id}", aside=", ".join(case.flags)),
+        Prose(f"profile {[list(ranking) for ranking in case.profile]}"),
+        Table(_rows(case._lottery, mismatch.actual, names)),
+        Prose(mismatch.reason),
+    ]
+
+
+def conformance_blocks(result: Conformance) -> list[Block]:
+    ours, theirs, cases = result.reference, result.implementation, plural(result.cases, "case")
+    how = (
+        "compared exactly"
+        if result._tolerance is None
+        else f"compared within {float(result._tolerance):g}"
     )
-    profile = prose(f"profile {[list(ranking) for ranking in case.profile]}")
-    table = columns(_rows(case._lottery, mismatch.actual, names), {0: "dim"})
-    return paragraphs([title, *profile], table, prose(printable(mismatch.reason)))
-
-
-def conformance_text(result: Conformance) -> Text:
-    ours, theirs = printable(result.reference), printable(result.implementation)
-    how = "exactly" if result._tolerance is None else f"within {float(result._tolerance):g}"
-    notes = labelled(("Assumes", each) for each in result.assumptions)
+    notes = Notes([("Assumes", each) for each in result.assumptions])
     if result:
-        return paragraphs(
-            [headline("✓", f"{theirs} matches {ours} in all {plural(result.cases, 'case')}", how)],
-            notes,
-        )
-    title = (
-        f"{theirs} differs from {ours} in {result.mismatch_count:,} of "
-        f"{plural(result.cases, 'case')}"
-    )
-    shown = [[mismatch_text(each)] for each in result._mismatches[:_MOST_SHOWN]]
-    more = (
-        prose("These are the smallest. --json lists up to 20.", 0)
-        if result.mismatch_count > _MOST_SHOWN
-        else []
-    )
-    return paragraphs([headline("✗", title, f"compared {how}")], *shown, more, notes)
+        return [Heading(f"{theirs} matches {ours} in all {cases}", "✓", how), notes]
+    more = "These are the smallest. --json lists up to 20." * (result.mismatch_count > _MOST_SHOWN)
+    return [
+        Heading(f"{theirs} differs from {ours} in {result.mismatch_count:,} of {cases}", "✗", how),
+        *(block for each in result._mismatches[:_MOST_SHOWN] for block in mismatch_blocks(each)),
+        Prose(more, indented=False),
+        notes,
+    ]

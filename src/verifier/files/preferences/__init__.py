@@ -1,0 +1,1 @@
+"""Preference files, as people really have them."""
