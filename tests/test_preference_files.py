@@ -42,11 +42,8 @@ CLEAN = {
     "named.csv": with_columns(CHOICES, None, "voter {0}"),
     "ids.csv": with_columns(RANKS, "ID", "{0}"),
     "unknown-column.csv": with_columns(RANKS, "Teilnehmer", "p{0}"),
-    "counted.csv": "count,choice 1,choice 2,choice 3
-"
-    "2,Pizza,Café,Noodles
-1,Noodles,Pizza,Café
-1,Café,Noodles,Pizza",
+    "counted.csv": "count,choice 1,choice 2,choice 3\n"
+    "2,Pizza,Café,Noodles\n1,Noodles,Pizza,Café\n1,Café,Noodles,Pizza",
     "a.txt": "2: Pizza > Café > Noodles\nNoodles>pizza>CAFÉ\n# a remark\nCafé > Noodles > Pizza\n",
     "a.json": json.dumps({"alternatives": NAMES, "profile": PROFILE}),
     "named.json": json.dumps(

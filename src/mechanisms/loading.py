@@ -14,7 +14,7 @@ from mechanisms.functions import from_function
 from mechanisms.user_modules import has_module, import_file, import_from_folder
 from small_cases.errors import InputError, brief, unknown_name
 
-MechanismLike: TypeAlias = str | Mechanism | Callable[..., object]
+MechanismLike: TypeAlias = str | Path | Mechanism | Callable[..., object]
 
 
 def load(source: MechanismLike) -> Mechanism:

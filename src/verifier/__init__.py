@@ -27,6 +27,8 @@ from verifier.fixtures.writing import write_fixtures
 from verifier.replaying import Replay, replay
 from verifier.results import Counterexample, Report, Result
 from verifier.running import Comparison, Run, compare, run
+from verifier.synthesis.results import Synthesis
+from verifier.synthesis.synthesizing import synthesize
 
 __all__ = [
     "BestFactors",
@@ -46,6 +48,7 @@ __all__ = [
     "Result",
     "Run",
     "Scheduling",
+    "Synthesis",
     "VerifierError",
     "Voting",
     "adapt",
@@ -62,6 +65,7 @@ __all__ = [
     "replay",
     "run",
     "scoring_rule",
+    "synthesize",
     "tally_rule",
     "top_choice_rule",
     "with_epsilon",

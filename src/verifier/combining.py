@@ -1,12 +1,31 @@
 """The public ways to build one mechanism from others."""
 
+import os
 from collections.abc import Iterable
+from pathlib import Path
 
 from mechanisms.adapters import adapted
 from mechanisms.base import Mechanism
+from mechanisms.catalogue import is_built_in
 from mechanisms.combinations import Mixture, Perturbed
-from mechanisms.loading import MechanismLike, load
+from mechanisms.loading import MechanismLike
+from mechanisms.loading import load as load_code
 from small_cases.errors import InputError
+
+
+def load(source: MechanismLike) -> Mechanism:
+    """Any mechanism: code, or the file of a rule table."""
+    if isinstance(source, Path) or (isinstance(source, str) and _is_table(source)):
+        from verifier.files.rules import read_rule
+
+        return read_rule(Path(source))
+    return load_code(source)
+
+
+def _is_table(name: str) -> bool:
+    if is_built_in(name) or name.endswith(".py"):
+        return False
+    return name.lower().endswith(".json") or os.path.isfile(name)
 
 
 def mixture(parts: Iterable[tuple[object, MechanismLike]]) -> Mechanism:

@@ -10,10 +10,12 @@ from mechanisms.adapters import adapted
 from mechanisms.base import Mechanism, Rule
 from mechanisms.catalogue import built_in, is_built_in
 from mechanisms.combinations import Perturbed
-from mechanisms.loading import MechanismLike, load
+from mechanisms.loading import MechanismLike
 from properties.base import Axiom, GlobalAxiom, Measure
 from small_cases.errors import InputError, brief
 from small_cases.settings import Setting
+from small_cases.validation import table_with
+from verifier.combining import load
 from verifier.displayed import Displayed
 from verifier.judging import Replayer
 from verifier.questions import Question, assumptions_of
@@ -22,6 +24,7 @@ from verifier.watch import Watch, watching
 
 if TYPE_CHECKING:
     from verifier.files.claims import Claim, SavedReport
+    from verifier.synthesis.certificates import Certificate
 
 _MOST_REPLAYED_DIGITS = 9
 
@@ -34,11 +37,14 @@ class Replay(Displayed):
     confirmed: tuple[Result, ...]
     # The witnesses that do not stand, as (property, n, m).
     not_reproduced: tuple[tuple[str, int, int], ...]
+    _certificate: "Certificate | None" = None
 
     @property
     def refuted(self) -> bool:
-        """Whether some saved counterexample refutes the mechanism."""
-        return any(result.verdict == "refuted" for result in self.confirmed)
+        """Whether some saved counterexample refutes the mechanism, or a certificate all rules."""
+        return self._certificate is not None or any(
+            result.verdict == "refuted" for result in self.confirmed
+        )
 
     @property
     def exit_status(self) -> int:
@@ -50,6 +56,8 @@ class Replay(Displayed):
     def to_dict(self) -> dict[str, Any]:
         from verifier.files.results import replay_to_json
 
+        if self._certificate is not None:
+            return self._certificate.to_dict() | {"verified": True}
         return replay_to_json(self)
 
 
@@ -73,7 +81,19 @@ def replay(
     from verifier.files.text import read_json
 
     data = saved.to_dict() if isinstance(saved, Report) else saved
-    report = SavedReport.of(data if isinstance(data, Mapping) else read_json(Path(data)))
+    table = table_with(data if isinstance(data, Mapping) else read_json(Path(data)), "the file", [])
+    if "constraints" in table or "certificate" in table:
+        from verifier.synthesis.certificates import verified_certificate
+
+        if mechanism is not None:
+            raise InputError("a certificate is about all rules, so it takes no mechanism")
+        certificate = verified_certificate(
+            table_with(table.get("certificate", table), "the certificate", [])
+        )
+        return Replay(
+            mechanism="any rule", confirmed=(), not_reproduced=(), _certificate=certificate
+        )
+    report = SavedReport.of(table)
     subject = _subject(report, mechanism)
     claims = report.claims(subject, market)
     if not claims:

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import TypeAlias
 
 from mechanisms.base import Mechanism, UndefinedSize
+from mechanisms.tables import TableRule
 from small_cases.domains import Domain, ExplicitDomain, FullDomain, ProfileSpace, SinglePeaked
 from small_cases.errors import InputError, brief, unknown_name
 from small_cases.matching import Matching, Seats
@@ -112,6 +113,13 @@ def spaces(
 ) -> tuple[list[ProfileSpace], tuple[tuple[int, int, str], ...]]:
     """The spaces on which the mechanism is defined, and as (n, m, reason) the sizes where not."""
     allowed, defined, skipped = domain_of(domain), [], []
+    for leaf in mechanism.leaves:
+        if isinstance(leaf, TableRule):  # A table knows its own scope.
+            n, m = (
+                leaf.space.setting.n if n is None else n,
+                leaf.space.setting.m if m is None else m,
+            )
+            allowed = leaf.space.domain if domain is None else allowed
     for each in settings(mechanism, setting, n, m):
         try:
             mechanism.require(each)

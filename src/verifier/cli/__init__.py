@@ -4,7 +4,7 @@ import sys
 
 import typer
 
-from verifier.cli import check, fixtures, paper, run
+from verifier.cli import check, fixtures, paper, run, synthesize
 from verifier.cli.process import guarded_process
 from verifier.cli.terminal import show, text_of
 
@@ -21,6 +21,7 @@ app.command("check")(check.check)
 app.command("replay")(check.replay)
 app.command("run")(run.run)
 app.command("best")(run.best)
+app.command("synthesize")(synthesize.synthesize)
 app.command("fixtures")(fixtures.fixtures)
 app.command("conform")(fixtures.conform)
 app.command("paper")(paper.paper)

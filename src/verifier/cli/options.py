@@ -9,7 +9,9 @@ import verifier
 from mechanisms.base import Mechanism
 from small_cases.errors import InputError
 
-MECHANISM_HELP = "A built-in name (see `verifier list`), file.py:function or module:function."
+MECHANISM_HELP = (
+    "A built-in name (see `verifier list`), file.py:function, module:function, or a rule table."
+)
 _OUTSIDE = "Outside code"
 
 MechanismName = Annotated[

@@ -1,9 +1,7 @@
 """What every command shares: its work is shielded, its errors exit 2, and its result is printed."""
 
 import io
-import json
 import os
-import re
 import sys
 import traceback
 from collections.abc import Iterator
@@ -15,6 +13,7 @@ import typer
 from small_cases.errors import VerifierError
 from verifier.cli.process import printing_to_stderr
 from verifier.cli.reports import Reports
+from verifier.files.writing import json_text
 from verifier.render.words import printable
 
 BAD_INPUT = 2
@@ -73,10 +72,7 @@ def _write(text: str) -> None:
 
 
 def show_json(data: object) -> None:
-    """Indented, but with each list of plain values on one line."""
-    text = json.dumps(data, indent=2)
-    flat_list = re.compile(r'\[\n\s+((?:(?:-?\d+|null|"[\d/-]+"),?\n\s*)+)\]')
-    _write(flat_list.sub(lambda match: f"[{' '.join(match[1].split())}]", text) + "\n")
+    _write(json_text(data))
 
 
 def finish(result: Any, as_json: bool, reports: Reports | None = None) -> NoReturn:

@@ -71,6 +71,16 @@ class Layout:
     def maximal_classes(self) -> Array:
         return self.classes(list(self.setting.maximal_outcomes()))
 
+    @cached_property
+    def place_values(self) -> Array:
+        """[agent, ranking] → what it adds to a profile's number; negative outside the domain."""
+        values = np.full((self.n, len(self.rankings) + 1), -self.space.size, np.int64)
+        stride = self.space.size
+        for agent, reports in enumerate(self.reports):
+            stride //= len(reports)
+            values[agent, reports] = np.arange(len(reports)) * stride
+        return values
+
     def fibre_count(self, agent: int) -> int:
         return self.space.size // self.space.shape[agent]
 

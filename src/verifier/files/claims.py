@@ -73,7 +73,7 @@ def _claim(result: Mapping[str, Any], mechanism: Mechanism, market: Setting | No
     if misfit := asked.misfit(space.setting):
         raise InputError(f"{asked.name} {misfit}")
     key = "counterexample" if result["verdict"] == "refuted" else "worst_case"
-    witness = _witness(asked, table_with(result, "the result", [key])[key], space)
+    witness = witness_from_json(asked, table_with(result, "the result", [key])[key], space)
     if not isinstance(asked, Measure):
         if key == "worst_case":
             raise InputError(f"{asked.name} has no worst case")
@@ -88,7 +88,7 @@ def _claim(result: Mapping[str, Any], mechanism: Mechanism, market: Setting | No
 
 
 def space_from_json(
-    data: Mapping[str, Any], mechanism: Mechanism, market: Setting | None = None
+    data: Mapping[str, Any], mechanism: Mechanism | None, market: Setting | None = None
 ) -> ProfileSpace:
     setting = market or setting_from_json(data, mechanism)
     listed = data.get("domain", "full")
@@ -99,7 +99,7 @@ def space_from_json(
     return ProfileSpace(setting, domain)
 
 
-def _witness(asked: Property[Any], value: object, space: ProfileSpace) -> Any:
+def witness_from_json(asked: Property[Any], value: object, space: ProfileSpace) -> Any:
     if asked is UNIVERSALLY_TRUTHFUL and isinstance(value, Mapping) and "events" in value:
         return _separation(value["events"], space)
     names = [field.name for field in fields(asked.witness_type)]

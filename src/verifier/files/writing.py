@@ -1,6 +1,8 @@
 """Writes a file whole or not at all."""
 
+import json
 import os
+import re
 import secrets
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -42,6 +44,19 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
 def write_text(path: Path, text: str) -> None:
     with replacing(path) as file:
         file.write(text.encode(errors="backslashreplace"))
+
+
+def json_text(data: object) -> str:
+    """Indented, but with each list of plain values on one line."""
+    flat_list = re.compile(r'\[\n\s+((?:(?:-?\d+|null|"[\d/-]+"),?\n\s*)++)\]')
+    return (
+        flat_list.sub(lambda match: f"[{' '.join(match[1].split())}]", json.dumps(data, indent=2))
+        + "\n"
+    )
+
+
+def write_json(path: Path, data: object) -> None:
+    write_text(path, json_text(data))
 
 
 def require_writable(path: Path) -> None:

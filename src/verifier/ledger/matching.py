@@ -2,16 +2,41 @@
 
 import random
 from fractions import Fraction
+from typing import Any
 
 from more_itertools import powerset
 
 from small_cases import instances
 from small_cases.matching import Matching
 from small_cases.matroid_markets import MatroidMarket
+from small_cases.rankings import Ranking
 from verifier.best import best_factors
 from verifier.ledger.entries import Entry, listing, row
 from verifier.ledger.samples import check, in_a_line, matroid_market, measure
 from verifier.running import run
+from verifier.synthesis.synthesizing import synthesize
+
+
+def _scopes() -> list[tuple[int, list[Ranking] | None, str]]:
+    """A bound on part of the domain holds on all of it. At n = 4, the part that the proofs use."""
+    family = list(instances.truthful_lower_bound(4, range(4), range(4)).profile)
+    return [
+        (2, None, "all rankings"),
+        (3, None, "all rankings"),
+        (4, family, "the proof's rankings"),
+    ]
+
+
+def _best_factor(n: int, domain: list[Ranking] | None, *properties: str) -> Any:
+    return synthesize(
+        n,
+        n,
+        setting="matching",
+        domain=domain,
+        properties=properties,
+        minimize=True,
+        progress=False,
+    ).value
 
 
 @row(
@@ -54,7 +79,12 @@ def non_bossy_lower_bound(entry: Entry) -> None:
             f"{name}: truthful and non-bossy at n = m = 4 {qualifies.verdict}. On the instance "
             f"for n = {listing(sizes)} its factors are {listing(factors)}.",
         )
-    entry.unchecked.append("All other such mechanisms, which needs a search over all rules.")
+    for n, domain, where in _scopes():
+        value = _best_factor(n, domain, "strongly-truthful", "non-bossy")
+        entry.confirm(
+            value >= n - 1,
+            f"n = m = {n}, {where}: the best factor of any such mechanism is {value}.",
+        )
 
 
 @row(
@@ -71,9 +101,13 @@ def truthful_lower_bound(entry: Entry) -> None:
         f"On profiles of its family with K = {listing(sizes)} and n = 2K, serial-dictatorship "
         f"has the factors {listing(factors)}.",
     )
-    entry.unchecked.append(
-        "Small cases for all truthful mechanisms, which need a search over all rules."
-    )
+    for n, domain, where in _scopes():
+        truthful, free = _best_factor(n, domain, "strongly-truthful"), _best_factor(n, domain)
+        entry.confirm(
+            truthful > free or n == 2,
+            f"n = m = {n}, {where}: the best truthful factor is {truthful}, against {free} without "
+            "truthfulness.",
+        )
 
 
 @row(

@@ -13,6 +13,7 @@ from small_cases.voting import IndifferenceClasses, Voting
 from verifier.ledger.entries import Entry, listing, row
 from verifier.ledger.samples import check, every_rule, measure
 from verifier.render.contents.stories import story_of
+from verifier.synthesis.synthesizing import synthesize
 
 _CHAIN = ["universally-truthful", "strongly-truthful", "lex-truthful", "weakly-truthful"]
 
@@ -26,9 +27,14 @@ def gibbard_satterthwaite(entry: Entry) -> None:
     for n in (2, 3):
         holds = check("dictator", Voting(n, 3), "strongly-truthful", "onto")
         entry.confirm(holds, f"n = {n}, m = 3: a dictatorship is truthful and onto.")
-    entry.unchecked.append(
-        "That no other onto SCF is truthful, which needs a search over all rules."
-    )
+        others = synthesize(
+            n, 3, properties=["strongly-truthful", "onto", "non-dictatorial"], progress=False
+        )
+        size = len(others._certificate.constraints) if others._certificate else 0
+        entry.confirm(
+            others.exists is False,
+            f"n = {n}, m = 3: no other onto SCF is, by a verified core of {size} constraints.",
+        )
     entry.unchecked.append("Gibbard's statement about lotteries.")
 
 

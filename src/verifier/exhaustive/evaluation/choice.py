@@ -7,12 +7,14 @@ from mechanisms import voting as plain_voting
 from mechanisms.base import Mechanism, Rule
 from mechanisms.combinations import Mixture, Perturbed
 from mechanisms.programs import Program
+from mechanisms.tables import TableRule
 from small_cases.matching import Matching
 from verifier.exhaustive.evaluation import matching, voting
 from verifier.exhaustive.evaluation.base import PYTHON_BLOCK, Evaluator
 from verifier.exhaustive.evaluation.blends import blended
 from verifier.exhaustive.evaluation.programs import PROGRAM_BLOCK, ProgramEvaluator
 from verifier.exhaustive.evaluation.python import PythonEvaluator
+from verifier.exhaustive.evaluation.tables import looked_up
 from verifier.exhaustive.layout import Layout
 from verifier.questions import Question
 
@@ -52,6 +54,13 @@ def evaluator_for(question: Question, layout: Layout) -> Evaluator:
 
     def fastest(mechanism: Mechanism, outcomes: bool) -> Evaluator:
         """`outcomes`: whether the scans need more of a lottery than its shares reveal."""
+        if (
+            isinstance(mechanism, TableRule)
+            and mechanism.space == layout.space
+            and not (outcomes and mechanism.randomized)
+            and setting.same_classes
+        ):
+            return looked_up(mechanism, layout)
         if outcomes and (mechanism.randomized or not isinstance(mechanism, Rule)):
             return in_python(mechanism, outcomes)
         if type(mechanism) is Perturbed and getattr(mechanism.base, "perturbation", None) is None:

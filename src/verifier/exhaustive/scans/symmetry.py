@@ -9,6 +9,7 @@ from small_cases.rankings import inverse
 from verifier.exhaustive.batches import Rows
 from verifier.exhaustive.interning import intern
 from verifier.exhaustive.layout import Array, Layout
+from verifier.exhaustive.renamings import renaming_tables
 from verifier.exhaustive.scans.base import Block, Scan
 from verifier.exhaustive.table import Table
 from verifier.questions import Finding
@@ -43,23 +44,11 @@ def symmetry_scan(symmetry: Symmetry, table: Table, watch: Watch) -> Scan:
 def _renamings(
     symmetry: Symmetry, layout: Layout, rows: Rows
 ) -> Iterator[tuple[list[Array], list[int], Array]]:
-    """For each renaming: what each agent's ranking adds to the number of the renamed profile,
-    where each view goes, and what each row becomes.
-    """
-    space = layout.space
-    # A ranking outside the domain makes the whole sum negative.
-    place_values = np.full((layout.n, len(layout.rankings) + 1), -space.size, np.int64)
-    stride = space.size
-    for agent, reports in enumerate(layout.reports):
-        stride //= len(reports)
-        place_values[agent, reports] = np.arange(len(reports)) * stride
-    for permutation in symmetry.renamings(space):
+    """For each renaming: its tables, where each view goes, and what each row becomes."""
+    for permutation, terms in renaming_tables(symmetry, layout):
         if isinstance(symmetry, Anonymity):
-            terms = [place_values[image][None] for image in permutation]
             views = [layout.view(image) for image in permutation[: layout.views]]
             yield terms, views, np.arange(len(rows.numerators))
         else:
-            images = symmetry.rename_profile(tuple(layout.rankings), permutation)
-            numbers = [layout.number.get(image, -1) for image in images]
             renamed, _ = intern(rows.numerators[:, inverse(permutation)], rows.numerators)
-            yield [own[numbers][None] for own in place_values], list(range(layout.views)), renamed
+            yield terms, list(range(layout.views)), renamed

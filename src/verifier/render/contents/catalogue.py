@@ -7,10 +7,11 @@ from verifier.best import BestFactors
 from verifier.fixtures.conforming import Conformance
 from verifier.ledger.entries import Ledger
 from verifier.render.blocks import Block, is_empty
-from verifier.render.contents import checks, conformance, ledger, runs
+from verifier.render.contents import checks, conformance, ledger, runs, synthesis
 from verifier.replaying import Replay
 from verifier.results import Counterexample, Report, Result
 from verifier.running import Comparison, Run
+from verifier.synthesis.results import Synthesis
 
 _CONTENTS: dict[type, Callable[[Any], list[Block]]] = {
     list: list,
@@ -22,6 +23,7 @@ _CONTENTS: dict[type, Callable[[Any], list[Block]]] = {
     Comparison: runs.comparison_blocks,
     BestFactors: runs.best_blocks,
     Conformance: conformance.conformance_blocks,
+    Synthesis: synthesis.synthesis_blocks,
     Ledger: ledger.ledger_blocks,
 }
 

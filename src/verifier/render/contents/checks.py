@@ -9,6 +9,7 @@ from verifier.render.blocks import Block, Heading, Notes, Prose, Table, Verdicts
 from verifier.render.contents import summaries
 from verifier.render.contents.stories import Story, story_of
 from verifier.render.contents.summaries import MARKS, Section
+from verifier.render.contents.synthesis import certificate_blocks
 from verifier.replaying import Replay
 from verifier.results import Counterexample, Report, Result
 
@@ -76,6 +77,12 @@ def _grid(report: Report) -> list[Block]:
 
 
 def replay_blocks(replay: Replay) -> list[Block]:
+    if replay._certificate is not None:
+        ending = (
+            "Verified: each constraint was derived again from its plain definition, and Z3 refuted "
+            "them."
+        )
+        return [*certificate_blocks(replay._certificate), Prose(ending, indented=False)]
     fallen = [
         Heading(
             f"the saved witness for {asked} does not hold for {replay.mechanism}",

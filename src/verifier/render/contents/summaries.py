@@ -39,7 +39,7 @@ class Section:
         first = self.results[0]
         if len(self.results) == 1:
             return claim(first)
-        *most, last = (_adjective(each.property_name) for each in self.results)
+        *most, last = (adjective(each.property_name) for each in self.results)
         return f"{first.mechanism} is not {', '.join(most)} or {last}"
 
     @property
@@ -48,7 +48,7 @@ class Section:
         return describe_size(first.setting) + ("; no fewer agents will do" if first.every_n else "")
 
 
-def _adjective(name: str) -> str:
+def adjective(name: str) -> str:
     return _ADJECTIVES.get(name, name)
 
 
@@ -57,8 +57,8 @@ def claim(result: Result) -> str:
     mechanism, name = result.mechanism, result.property_name
     if not isinstance(property_named(name), Measure):
         if result.verdict == "unknown":
-            return f"unknown whether {mechanism} is {_adjective(name)}"
-        return f"{mechanism} is {'not ' * (result.verdict == 'refuted')}{_adjective(name)}"
+            return f"unknown whether {mechanism} is {adjective(name)}"
+        return f"{mechanism} is {'not ' * (result.verdict == 'refuted')}{adjective(name)}"
     noun, limit = name.replace("-", " "), result._limit
     if result.verdict == "unknown":
         return f"the {noun} of {mechanism} is unknown"
