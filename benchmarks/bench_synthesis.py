@@ -52,7 +52,8 @@ def timed(function, *arguments, **options):
 
 def against_textbook():
     heading("The best pseudomonotone factor, both within one warm process")
-    verifier.synthesize(2, 4, properties="pseudomonotone", minimize=True)
+    verifier.synthesize(3, 4, properties="strongly-truthful")
+    verifier.synthesize(6, 3, properties="pseudomonotone", minimize=True)
     for n, m in ((3, 4), (5, 3)):
         theirs, expected = timed(textbook_minimum, n, m)
         ours, found = timed(verifier.synthesize, n, m, properties="pseudomonotone", minimize=True)

@@ -41,3 +41,14 @@ def last_agent_first(profile, market):
         assignment[agent] = next((item for item in profile[agent] if item in free), None)
         free.discard(assignment[agent])
     return assignment
+
+
+@verifier.tally_rule
+def black(tally):
+    """A tally rule sees only head counts. This one elects a Condorcet winner, or else by Borda."""
+    margins = tally.margins()
+    for outcome, row in enumerate(margins):
+        if sum(margin > 0 for margin in row) == tally.m - 1:
+            return outcome
+    scores = [sum(row) for row in margins]
+    return scores.index(max(scores))

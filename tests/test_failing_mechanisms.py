@@ -117,8 +117,8 @@ def test_exact_numbers_of_other_libraries_and_a_reused_list_are_fine(search):
 def test_a_false_lead_from_the_search_is_an_error(search, monkeypatch):
     honest_search = engine.search
 
-    def lying(question, watch):
-        found = honest_search(question, watch)
+    def lying(*arguments):
+        found = honest_search(*arguments)
         found.findings["pseudomonotone"] = Finding(LAST)
         return found
 

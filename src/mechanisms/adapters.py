@@ -46,6 +46,8 @@ def adapted(mechanism: Mechanism, ties: str | None, rationalize: int | None) -> 
     return replace(
         mechanism,
         convert=convert,
+        # Ties to the lowest number break a neutrality that the set of winners may have had.
+        declared=mechanism.declared - {"neutral"} if ties == "lowest" else mechanism.declared,
         adaptation=chosen,
         assumptions=tuple(assumptions),
         needs_ties=mechanism.needs_ties and ties is None,

@@ -64,6 +64,10 @@ class Mechanism(ABC):
         """The mechanisms that it is a fixed mixture of, if there are at most `most`; or itself."""
         return [(Fraction(1), self)]
 
+    def symmetries(self, declared: bool) -> frozenset[str]:
+        """Those that it has by construction; and if `declared`, also by its author's word."""
+        return frozenset()
+
     @property
     def leaves(self) -> list["Mechanism"]:
         """The mechanisms that it is built from, or itself."""
@@ -85,9 +89,11 @@ class Rule(Mechanism):
     options: Mapping[str, Any] = field(default_factory=dict)
     # Says why the rule is undefined in a setting, or returns None.
     size_fault: Callable[[Setting], str | None] | None = None
-    # "anonymous" and "neutral", where a built-in rule is so by construction; "owners" if
+    # "anonymous", "neutral" and "tops-only", where it is so by construction; "owners" if
     # renaming agents together with the items that they own only renames the result.
     symmetric: frozenset[str] = frozenset()
+    # The symmetries that its author claims.
+    declared: frozenset[str] = frozenset()
     # Applied to each answer before it is validated.
     convert: Callable[[object], object] | None = None
     # Whether it returns all tied winners, and nobody has yet chosen how to break the tie.
@@ -157,6 +163,10 @@ class Rule(Mechanism):
         if self.picks is None:
             return super().draw(profile, setting, generator)
         return self.picks(setting, generator).draw(profile, setting, generator)
+
+    def symmetries(self, declared: bool) -> frozenset[str]:
+        by_tally = ["anonymous"] * self.reads_tally
+        return self.symmetric.union(by_tally, self.declared if declared else ())
 
     def converted(self, answer: object) -> object:
         return answer if self.convert is None else self.convert(answer)

@@ -47,6 +47,9 @@ class Mixture(Mechanism):
             for inner_weight, inner in part.components(setting, most)
         ]
 
+    def symmetries(self, declared: bool) -> frozenset[str]:
+        return frozenset.intersection(*(part.symmetries(declared) for _, part in self.parts))
+
     @property
     def leaves(self) -> list[Mechanism]:
         return [leaf for _, part in self.parts for leaf in part.leaves]
@@ -82,6 +85,10 @@ class Perturbed(Mechanism):
             raise InputError(f"epsilon must lie strictly between 0 and 1, not {chance}")
         name = f"{base.name} with ε = {chance}"
         return cls(name=name, kinds=base.kinds, randomized=True, base=base, epsilon=chance)
+
+    def symmetries(self, declared: bool) -> frozenset[str]:
+        """The perturbation treats agents and alternatives alike, but it reads whole rankings."""
+        return self.base.symmetries(declared) & {"anonymous", "neutral"}
 
     @property
     def leaves(self) -> list[Mechanism]:

@@ -40,6 +40,13 @@ def failure(name: str, error: BaseException, profile: Sequence[Ranking] | None) 
     )
 
 
+def is_library(filename: str) -> bool:
+    """Whether the file is ours, Python's or an installed package's, and so not the user's."""
+    return filename.startswith("<frozen") or any(
+        map(Path(filename).is_relative_to, (*_OURS, *_LIBRARIES))
+    )
+
+
 def users_line(frames: Sequence[traceback.FrameSummary]) -> str:
     """The innermost line that the user wrote, as indented lines that follow a message."""
 

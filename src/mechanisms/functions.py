@@ -1,7 +1,7 @@
 """Users' own functions as mechanisms, and the decorators that describe them."""
 
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any, Literal, TypeVar
 
 from mechanisms.base import Rule
@@ -10,6 +10,7 @@ from small_cases.rankings import Profile
 
 Function = TypeVar("Function", bound=Callable[..., object])
 KINDS = ("voting", "matching", "matroid", "scheduling")
+SYMMETRIES = ("anonymous", "neutral", "tops-only")
 # Decorators leave their findings in this attribute, so the function stays an ordinary one.
 _MARKS = "__verifier__"
 
@@ -26,13 +27,28 @@ def marks_of(function: object) -> dict[str, Any]:
     return marks
 
 
+def symmetries_named(names: str | Iterable[str]) -> frozenset[str]:
+    chosen = frozenset([names] if isinstance(names, str) else names)
+    for name in chosen.difference(SYMMETRIES):
+        raise unknown_name("symmetry", str(name), SYMMETRIES)
+    return chosen
+
+
 def mechanism(
-    *, setting: str | None = None, name: str | None = None
+    *, setting: str | None = None, name: str | None = None, assume: str | Iterable[str] = ()
 ) -> Callable[[Function], Function]:
-    """Decorator: say which setting a function is for, or what reports should call it."""
+    """Decorator: say which setting a function is for, its name in reports, or its symmetries."""
     if setting is not None and setting not in KINDS:
         raise unknown_name("setting", setting, KINDS)
-    marks = {key: value for key, value in (("setting", setting), ("name", name)) if value}
+    marks = {
+        key: value
+        for key, value in (
+            ("setting", setting),
+            ("name", name),
+            ("assume", symmetries_named(assume)),
+        )
+        if value
+    }
     return lambda function: mark(function, **marks)
 
 
@@ -55,7 +71,13 @@ def top_choice_rule(g: Callable[[tuple[int, ...]], object], *, name: str | None 
     def on_tops(profile: Profile) -> object:
         return g(tuple(ranking[0] for ranking in profile))
 
-    return Rule(name=name or _name_of(g), function=on_tops, kinds=("voting",))
+    on_tops.__module__ = getattr(g, "__module__", None) or __name__  # Whose source it stands for.
+    return Rule(
+        name=name or _name_of(g),
+        function=on_tops,
+        kinds=("voting",),
+        symmetric=frozenset(["tops-only"]),
+    )
 
 
 def from_function(function: Callable[..., object], name: str | None = None) -> Rule:
@@ -63,11 +85,20 @@ def from_function(function: Callable[..., object], name: str | None = None) -> R
     marks = marks_of(function)
     name = name or marks.get("name") or _name_of(function)
     kinds = (marks["setting"],) if "setting" in marks else ()
+    declared = marks.get("assume", frozenset())
     if marks.get("tally"):
         if kinds not in ((), ("voting",)):
             raise InputError(f"{name} is a tally rule, and those are for voting only")
-        return Rule(name=name, function=function, takes="tally", kinds=("voting",))
-    return Rule(name=name, function=function, takes=_arguments_of(function, name), kinds=kinds)
+        return Rule(
+            name=name, function=function, takes="tally", kinds=("voting",), declared=declared
+        )
+    return Rule(
+        name=name,
+        function=function,
+        takes=_arguments_of(function, name),
+        kinds=kinds,
+        declared=declared,
+    )
 
 
 def _name_of(function: object) -> str:

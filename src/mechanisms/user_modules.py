@@ -5,21 +5,27 @@ first, as a script's would. So `import mechanisms` finds the user's mechanisms.p
 inside a function, and still finds ours everywhere else.
 """
 
+import atexit
 import builtins
 import importlib
 import importlib.util
+import secrets
+import shutil
 import sys
+import tempfile
+import threading
 from collections.abc import Mapping, Sequence
 from functools import cache
 from importlib.abc import MetaPathFinder
 from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
-from itertools import count
 from pathlib import Path
 from types import CodeType, ModuleType
 from typing import Any
 
 _PREFIX = "_verifier_user_"
-_numbers = count()
+# For each private package: the source of each module that it has loaded, by its relative path.
+_sources: dict[str, dict[str, bytes]] = {}
+_installing = threading.Lock()
 
 
 def import_file(path: Path) -> ModuleType:
@@ -55,14 +61,38 @@ def has_module(folder: Path, name: str) -> bool:
     return spec is None or spec.origin is None
 
 
-def _new_package(folder: Path) -> str:
+def package_of(function: object) -> str | None:
+    """The private package that the function was loaded into, if any."""
+    package = str(getattr(function, "__module__", "")).partition(".")[0]
+    return package if package in _sources else None
+
+
+def sources_of(package: str) -> dict[str, bytes]:
+    """The files as they were when loaded, whatever has become of them since."""
+    return dict(_sources[package])
+
+
+def install_sources(package: str, sources: Mapping[str, bytes]) -> None:
+    """Make another process's private package importable in this one."""
+    with _installing:
+        if package not in sys.modules:
+            folder = Path(tempfile.mkdtemp(prefix="ordinal-verifier-"))
+            atexit.register(shutil.rmtree, folder, ignore_errors=True)
+            for name, source in sources.items():
+                (folder / name).parent.mkdir(parents=True, exist_ok=True)
+                (folder / name).write_bytes(source)
+            _new_package(folder, package)
+
+
+def _new_package(folder: Path, name: str | None = None) -> str:
     if not any(isinstance(finder, _Finder) for finder in sys.meta_path):
         sys.meta_path.insert(0, _Finder())
     if str(folder) not in sys.path:
         # Last, so it hides nothing. This serves importlib.import_module and compiled neighbours.
         sys.path.append(str(folder))
     importlib.invalidate_caches()
-    spec = ModuleSpec(f"{_PREFIX}{next(_numbers)}", None, is_package=True)
+    spec = ModuleSpec(name or _PREFIX + secrets.token_hex(8), None, is_package=True)
+    _sources[spec.name] = {}
     spec.submodule_search_locations = [str(folder)]
     sys.modules[spec.name] = importlib.util.module_from_spec(spec)
     return spec.name
@@ -92,7 +122,14 @@ def _builtins_for(package: str) -> dict[str, Any]:
 class _Loader(SourceFileLoader):
     def get_code(self, fullname: str) -> CodeType:
         # Cached bytecode misses an edit made within the same second, and would certify old code.
-        return compile(self.get_data(self.path), self.path, "exec", dont_inherit=True)
+        source, (package, *names) = self.get_data(self.path), fullname.split(".")
+        ending = (
+            "/__init__.py"
+            if Path(self.path).name == "__init__.py" and names[-1] != "__init__"
+            else ".py"
+        )
+        _sources[package]["/".join(names) + ending] = source
+        return compile(source, self.path, "exec", dont_inherit=True)
 
     def exec_module(self, module: ModuleType) -> None:
         vars(module)["__builtins__"] = _builtins_for(module.__name__.partition(".")[0])

@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from typing import ClassVar, Generic, TypeVar
+from typing import Any, ClassVar, Generic, TypeVar
 
 from small_cases.domains import ProfileSpace
 from small_cases.lotteries import Lottery
@@ -37,6 +37,12 @@ class Property(ABC, Generic[Witness]):
     needs_scf: bool = False
     # Looks at the outcomes in a lottery, where the others see only what each agent receives.
     needs_outcomes: bool = False
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Engines compare properties by identity, so one that travels arrives as itself."""
+        from properties.catalogue import property_named
+
+        return property_named, (self.name,)
 
     def misfit(self, setting: Setting) -> str | None:
         """Why the property has no meaning in this setting, or None if it has one."""

@@ -1,6 +1,7 @@
 """Chooses an engine for each question, and collects the results."""
 
 from dataclasses import replace
+from pathlib import Path
 
 from properties.catalogue import property_named
 from properties.universal import UNIVERSALLY_TRUTHFUL
@@ -11,6 +12,7 @@ from verifier.exhaustive import reach
 from verifier.judging import judge
 from verifier.questions import Question
 from verifier.results import Result
+from verifier.sharding.runner import Runner, runner_for
 from verifier.smt import support
 from verifier.watch import Watch
 
@@ -19,17 +21,26 @@ from verifier.watch import Watch
 _PATIENCE_SECONDS = 600
 
 
-def answer(questions: list[Question], engine: str, watch: Watch) -> tuple[Result, ...]:
+def answer(
+    questions: list[Question],
+    engine: str,
+    watch: Watch,
+    checkpoint: Path | None = None,
+    scheduler: str | None = None,
+) -> tuple[Result, ...]:
     # Every size is vetted first, so that a range never fails after an hour of work.
     reasons = [_reason_for_smt(question, engine) for question in questions]
     results: list[Result] = []
     saw_lottery = False
-    for question, reason in zip(questions, reasons, strict=True):
-        found = (
-            _by_enumeration(question, watch) if reason is None else _by_smt(question, reason, watch)
-        )
-        saw_lottery |= len(found) < len(question.properties)
-        results += found
+    with runner_for(questions, checkpoint, scheduler) as runner:
+        for question, reason in zip(questions, reasons, strict=True):
+            found = (
+                _by_enumeration(question, watch, runner)
+                if reason is None
+                else _by_smt(question, reason, watch)
+            )
+            saw_lottery |= len(found) < len(question.properties)
+            results += found
     # A mechanism that returns a lottery at one size is no SCF, whatever it does at the others.
     return tuple(
         each
@@ -41,18 +52,29 @@ def answer(questions: list[Question], engine: str, watch: Watch) -> tuple[Result
 def _reason_for_smt(question: Question, engine: str) -> str | None:
     """None for enumeration. Otherwise why `auto` chose Z3, or "" if it had no choice."""
     if engine == "smt" or question.every_n or question.emit_smt is not None:
+        if question.is_long or question.assumed:
+            raise InputError(
+                "--checkpoint, --scheduler and --assume are for the exhaustive engine only"
+            )
         if engine == "exhaustive":
             raise InputError("-n all and --emit-smt need the SMT engine, not the exhaustive one")
         if obstacle := support.obstacle(question):
             raise InputError(f"the SMT engine cannot take this: {obstacle}")
         return ""
     searched = _searched_part(question)
+    if question.is_long and searched.properties != question.properties:
+        raise InputError("--checkpoint and --scheduler do not apply to universally-truthful")
     if not searched.properties:
         return None
     cost = reach.cost(searched)
     if cost.fits and cost.seconds <= _PATIENCE_SECONDS:
         return None
-    can_solve = engine == "auto" and question.symmetry and support.obstacle(question) is None
+    can_solve = (
+        engine == "auto"
+        and question.symmetry
+        and not question.is_long
+        and support.obstacle(question) is None
+    )
     if can_solve and support.is_promising(question):
         return f"enumeration {'would be slow' if cost.fits else 'is out of reach'}"
     try:
@@ -79,10 +101,10 @@ def _by_smt(question: Question, reason: str, watch: Watch) -> list[Result]:
     ]
 
 
-def _by_enumeration(question: Question, watch: Watch) -> list[Result]:
+def _by_enumeration(question: Question, watch: Watch, runner: Runner | None = None) -> list[Result]:
     searched, results = _searched_part(question), {}
     if searched.properties:
-        search = exhaustive.search(searched, watch)
+        search = exhaustive.search(searched, watch, runner)
         remaining = searched.for_lotteries(None) if search.saw_lottery else searched
         results = {
             asked.name: judge(question, asked, search, watch) for asked in remaining.properties

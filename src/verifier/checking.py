@@ -7,6 +7,7 @@ from typing import Any
 
 from mechanisms.base import Mechanism
 from mechanisms.combinations import Perturbed
+from mechanisms.functions import symmetries_named
 from mechanisms.loading import MechanismLike
 from properties.base import Measure, Property
 from properties.catalogue import DEFAULTS, property_named
@@ -40,7 +41,10 @@ def check(
     count: bool = False,
     engine: str = "auto",
     symmetry: bool = True,
+    assume: str | Iterable[str] = (),
     workers: int | None = None,
+    checkpoint: str | os.PathLike[str] | None = None,
+    scheduler: str | None = None,
     timeout: float | None = None,
     emit_smt: str | os.PathLike[str] | None = None,
     progress: bool = True,
@@ -58,6 +62,8 @@ def check(
 
     if engine not in ENGINES:
         raise unknown_name("engine", str(engine), ENGINES)
+    if assume and not symmetry:
+        raise InputError("--assume and --no-symmetry contradict each other")
     asked = _properties(properties)
     bound = None if at_most is None else Bound.of(at_most)
     if bound is not None and not any(isinstance(each, Measure) for each in asked):
@@ -86,13 +92,17 @@ def check(
             emit_smt=None if emit_smt is None else Path(emit_smt),
             count=count,
             symmetry=symmetry,
+            assumed=symmetries_named(assume),
+            is_long=checkpoint is not None or scheduler is not None,
             workers=usable_cores() if workers is None else whole_number(workers, "workers", 1),
         )
         questions.append(question.for_lotteries(None) if subject.randomized else question)
     if emit_smt is not None:
         make_folder(Path(emit_smt))
     with watching(timeout, progress, subject) as watch:
-        results = answer(questions, engine, watch)
+        results = answer(
+            questions, engine, watch, None if checkpoint is None else Path(checkpoint), scheduler
+        )
     return Report(
         mechanism=subject.name, results=results, skipped=skipped, _recipe=recipe_of(subject)
     )

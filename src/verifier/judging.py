@@ -143,6 +143,10 @@ def _is_counted(question: Question, asked: Property[Any]) -> bool:
 
 def _assumptions(question: Question, asked: Property[Any], search: Search) -> tuple[str, ...]:
     found = list(question.assumptions)
+    found += [
+        f"the mechanism is {name}, as declared; that was spot-checked, not proved"
+        for name in sorted(search.relies_on)
+    ]
     compares_lotteries = isinstance(asked, Symmetry) or asked is NON_BOSSY
     if compares_lotteries and search.saw_lottery and not question.setting.one_share:
         found.append("two lotteries count as equal when every agent has the same marginals in both")

@@ -29,6 +29,19 @@ class Question:
     # Whether it is asked for every number of agents. Then the n of `space` means nothing.
     every_n: bool = False
     emit_smt: Path | None = None
+    # The symmetries that the user vouches for, beside any that the mechanism's author does.
+    assumed: frozenset[str] = frozenset()
+    # Whether its shards go to a checkpoint or a cluster, where far longer runs make sense.
+    is_long: bool = False
+
+    @property
+    def symmetries(self) -> frozenset[str]:
+        return self.mechanism.symmetries(declared=True) | self.assumed
+
+    @property
+    def declared(self) -> frozenset[str]:
+        """Those of them that are not true by construction."""
+        return self.symmetries - self.mechanism.symmetries(declared=False)
 
     @property
     def setting(self) -> Setting:
@@ -106,6 +119,8 @@ class Search:
     saw_lottery: bool = False
     saw_marginals: bool = False
     stopped: str | None = None
+    # The declared symmetries that it used.
+    relies_on: frozenset[str] = frozenset()
 
     def add(self, findings: dict[str, Finding]) -> None:
         for name, finding in findings.items():

@@ -41,7 +41,14 @@ def decide(question: Question, watch: Watch) -> Result:
         assumptions=question.assumptions,
         _space=question.space,
     )
-    strong = replace(question, properties=(STRONGLY_TRUTHFUL,), named=True)
+    strong = replace(
+        question,
+        properties=(STRONGLY_TRUTHFUL,),
+        named=True,
+        assumed=frozenset(),
+        is_long=False,
+        symmetry=question.symmetry and not _has_declarations(question),
+    )
     try:
         reach.require(strong)
         if parts := _truthful_components(replace(strong, count=False), watch):
@@ -62,6 +69,12 @@ def decide(question: Question, watch: Watch) -> Result:
         return _by_linear_program(question, watch, result)
     except (Stopped, OutOfReach) as stop:
         return result(verdict="unknown", method="", profiles=None, reason=str(stop))
+
+
+def _has_declarations(question: Question) -> bool:
+    return any(
+        leaf.symmetries(True) != leaf.symmetries(False) for leaf in question.mechanism.leaves
+    )
 
 
 def _truthful_components(question: Question, watch: Watch) -> tuple[Component, ...] | None:

@@ -43,7 +43,20 @@ def check(
     no_symmetry: Annotated[
         bool, Option("--no-symmetry", help="Evaluate every profile, even equivalent ones.")
     ] = False,
+    assume: Annotated[
+        list[str] | None,
+        Option(
+            metavar="anonymous|neutral|tops-only", help="Vouch for a symmetry; may be repeated."
+        ),
+    ] = None,
     workers: options.Workers = None,
+    checkpoint: Annotated[
+        Path | None, Option(metavar="FILE", help="Save progress there, and resume from it.")
+    ] = None,
+    scheduler: Annotated[
+        str | None,
+        Option(metavar="ADDRESS", help="Run on this Dask cluster, which you must trust."),
+    ] = None,
     timeout: Annotated[
         float | None, Option(metavar="SECONDS", help="Then stop, with the verdict unknown.")
     ] = None,
@@ -75,7 +88,10 @@ def check(
             count=count,
             engine=engine,
             symmetry=not no_symmetry,
+            assume=assume or (),
             workers=workers,
+            checkpoint=checkpoint,
+            scheduler=scheduler,
             timeout=timeout,
             emit_smt=emit_smt,
         )

@@ -65,6 +65,13 @@ class RowIndex:
         keys //= np.gcd.reduce(keys, axis=1)[:, None]
         return np.array([self.add(tuple(key)) for key in keys.tolist()], np.int32)
 
+    def absorb(self, batch: "Batch", store: Array) -> tuple[Array, Array]:
+        """The array `store`, widened if need be, and the batch's ids in this index."""
+        if batch.rows.are_sure:
+            return store, batch.ids
+        ids = self.add_rows(batch.rows)[batch.ids]
+        return store.astype(np.min_scalar_type(len(self) - 1), copy=False), ids
+
     def rows(self) -> Rows:
         scale = math.lcm(*{key[0] for key in self._ids})
         keys = np.array(list(self._ids), integer_type(scale))

@@ -21,6 +21,8 @@ def explaining_crashes(
         yield
     except WorkerLost as loss:
         profiles = list(profiles_of(loss.item))
+        if not profiles:
+            raise
         current = multiprocessing.RawValue("q", 0)
 
         def retrace(_: None) -> None:

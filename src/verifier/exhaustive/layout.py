@@ -86,16 +86,18 @@ class Layout:
 
     def fibres(self, agent: int, numbers: range) -> "Fibres":
         """The agent's fibres with these numbers, in the lexicographic order of their stems."""
+        stems = self.tuples([other for other in range(self.n) if other != agent], numbers)
+        return Fibres(self, agent, np.insert(stems, agent, 0, axis=0))
+
+    def tuples(self, agents: Sequence[int], numbers: range) -> Array:
+        """[agent, tuple] → ranking, for the agents' reports with these lexicographic numbers."""
         rest = np.arange(numbers.start, numbers.stop)
-        stems = np.zeros((self.n, len(numbers)), np.int32)
-        for other in reversed(range(self.n)):
-            if other != agent:
-                higher = rest // len(self.reports[other])
-                np.take(
-                    self.reports[other], rest - higher * len(self.reports[other]), out=stems[other]
-                )
-                rest = higher
-        return Fibres(self, agent, stems)
+        tuples = np.empty((len(agents), len(numbers)), np.int32)
+        for row, agent in reversed(list(enumerate(agents))):
+            higher = rest // len(self.reports[agent])
+            np.take(self.reports[agent], rest - higher * len(self.reports[agent]), out=tuples[row])
+            rest = higher
+        return tuples
 
 
 @dataclass(frozen=True)
@@ -105,10 +107,12 @@ class Fibres:
     layout: Layout
     agent: int
     stems: Array
+    # If set, just these of the agent's reports.
+    only: Array | None = None
 
     @property
     def reports(self) -> Array:
-        return self.layout.reports[self.agent]
+        return self.layout.reports[self.agent] if self.only is None else self.only
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -136,7 +140,7 @@ class Fibres:
     def profiles(self) -> Iterator[Profile]:
         """Every profile, fibre by fibre."""
         alone = [(ranking,) for ranking in self.layout.rankings]
-        own = self.layout.space.reports[self.agent]
+        own = [self.layout.rankings[number] for number in self.reports]
 
         def fibre(stem: list[int]) -> Iterator[Profile]:
             choices: list[Any] = [alone[number] for number in stem]

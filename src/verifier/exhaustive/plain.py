@@ -21,7 +21,6 @@ _MOST_REMEMBERED = 1 << 19
 
 
 def search_plainly(question: Question, search: Search, watch: Watch) -> None:
-    search.method = "the plain definitions on every profile"
     space, mechanism = question.space, question.mechanism
     case = Case(
         space, lru_cache(_MOST_REMEMBERED)(partial(mechanism.lottery, setting=space.setting))

@@ -19,13 +19,17 @@ from properties.rank_factor import RANK_FACTOR
 from properties.sovereignty import ONTO
 from properties.symmetry import Symmetry
 from small_cases.domains import ExplicitDomain, ProfileSpace
-from small_cases.errors import OutOfReach
+from small_cases.errors import InputError, OutOfReach
 from small_cases.settings import Setting
+from verifier.exhaustive.plans import ANONYMOUS, Plan, candidate_count, compiled_plans
 from verifier.questions import Question, describe_size
 from verifier.scopes import SIZED_SETTINGS
 
 MOST_SECONDS = 3600
-MOST_BYTES = 3 << 30
+MOST_SECONDS_OF_A_LONG_RUN = 10**9
+# For a table of results. Larger searches stream, and need only their block.
+MOST_BYTES = 1 << 30
+_WEIGHT_OF_MEMO = 4
 # Below this, the plain definitions finish before the compiled code is loaded.
 INSTANT_SECONDS = 0.25
 _MOST_RANKINGS = 400_000
@@ -33,23 +37,44 @@ _MOST_OUTCOMES = 50_000
 # The scans keep sets of classes, or of agents, in one machine word.
 _WIDEST_SCAN = 60
 _MOST_AGENTS = 10_000
-_ASTRONOMICAL_DIGITS = 100
+_ASTRONOMICAL_DIGITS = 250
 
 
 @dataclass(frozen=True)
 class Cost:
     seconds: float
     memory: float = 0
+    most_seconds: float = MOST_SECONDS
     # The limit that it may run into.
-    cap: str = f"The limits are {MOST_SECONDS // 60} minutes of one core and {MOST_BYTES >> 30} GB."
+    cap: str = (
+        f"The limits are {MOST_SECONDS // 60} minutes of one core, which --checkpoint lifts, "
+        f"and {MOST_BYTES >> 30} GB."
+    )
 
     @property
     def fits(self) -> bool:
-        return self.seconds <= MOST_SECONDS and self.memory <= MOST_BYTES
+        return self.seconds <= self.most_seconds and self.memory <= MOST_BYTES
 
 
-def goes_plainly(question: Question) -> bool:
-    return _plain_cost(question).seconds < INSTANT_SECONDS or not _scans_apply(question)
+def best_plan(question: Question) -> Plan:
+    is_instant = (
+        not question.is_long
+        and question.space.log_size < 6
+        and _plain_cost(question).seconds < INSTANT_SECONDS
+    )
+    return Plan("plain") if is_instant else _cheapest(question)[0]
+
+
+def _cheapest(question: Question) -> tuple[Plan, Cost]:
+    if not _scans_apply(question):
+        if question.is_long:
+            raise InputError(
+                "--checkpoint and --scheduler need the compiled scans, and this setting is too "
+                "wide for them"
+            )
+        return Plan("plain"), _plain_cost(question)
+    costs = [(plan, _compiled_cost(question, plan)) for plan in compiled_plans(question)]
+    return min(costs, key=lambda entry: (entry[1].memory > MOST_BYTES, entry[1].seconds))
 
 
 def cost(question: Question) -> Cost:
@@ -62,7 +87,14 @@ def cost(question: Question) -> Cost:
         return Cost(math.inf, cap=f"An agent may have at most {_MOST_RANKINGS:,} rankings.")
     if _priority_orders(question.mechanism, question.setting.n) > MOST_ORDERS:
         return Cost(math.inf, cap="The exact lottery averages over n! orders, so n ≤ 9.")
-    return _table_cost(question) if _scans_apply(question) else _plain_cost(question)
+    found = _cheapest(question)[1]
+    if question.is_long:
+        cap = (
+            f"The limits are {_duration(MOST_SECONDS_OF_A_LONG_RUN)} of one core and "
+            f"{MOST_BYTES >> 30} GB."
+        )
+        return replace(found, most_seconds=MOST_SECONDS_OF_A_LONG_RUN, cap=cap)
+    return found
 
 
 def require(question: Question) -> None:
@@ -121,31 +153,72 @@ def _plain_cost(question: Question) -> Cost:
     return Cost(space.size * each)
 
 
-def _table_cost(question: Question) -> Cost:
-    space, setting, mechanism = question.space, question.setting, question.mechanism
-    n, m = setting.n, setting.m
-    views = 1 if setting.one_share else n
-    keeps_outcomes = not setting.one_share and any(e.needs_outcomes for e in question.properties)
-    each = 1e-9 * (n * m + 8 * views * _renaming_count(question))
-    each += (
-        2e-9
-        * _outcome_count(question)
-        * (1 if PARETO in question.properties else n / space.shape[0])
+def _compiled_cost(question: Question, plan: Plan) -> Cost:
+    space, setting = question.space, question.setting
+    n, rankings = setting.n, max(space.shape)
+    views, is_lottery = 1 if setting.one_share else n, question.mechanism.randomized
+    evaluate = _seconds_to_evaluate(question)
+    judge = (
+        1e-9
+        * (rankings + 30 if is_lottery else 1)
+        * any(isinstance(each, IncentiveAxiom) for each in question.properties)
     )
-    if mechanism.randomized:
-        each += 1e-9 * sum(space.shape) + 3e-8 * views
+    scan = 1e-9 * (
+        5 * setting.m * views * bool(_outcome_count(question))
+        + 8 * views * _renaming_count(question)
+    )
+    scan += 2e-9 * _outcome_count(question) * (1 if PARETO in question.properties else n / rankings)
+    seconds = memory = 0.0
+    if plan.memo is not None:
+        inputs = (
+            candidate_count(rankings, n, plan.group)
+            if plan.memo == "tally"
+            else min(setting.m**n, space.size)
+        )
+        seconds, memory, evaluate = (
+            inputs * evaluate,
+            inputs * _WEIGHT_OF_MEMO,
+            1e-9 * (2 if plan.memo == "tally" else 5),
+        )
+    if plan.kind == "table":
+        width = views * (4 if is_lottery else 1) + question.count + 4 * _keeps_outcomes(question)
+        memory += space.size * width + 8 * _renaming_count(question) * sum(space.shape)
+        return Cost(seconds + space.size * (evaluate + n * judge + scan), memory)
+    listed = (
+        candidate_count(rankings, n - 1, plan.group)
+        if plan.group
+        else space.size // min(space.shape)
+    )
+    # Under both symmetries, about one candidate in n is the first of its class.
+    kept = max(1, n - 1) if len(plan.group) == 2 else 1
+    passes = 1 if ANONYMOUS in plan.group or not judge else n
+    each_fibre = rankings * (evaluate + judge) + 4e-9 * n
+    seconds += listed / kept * (passes * each_fibre + rankings * scan) + listed * 1e-8 * n
+    if question.count and judge:
+        profiles = candidate_count(rankings, n, plan.group) if plan.group else space.size
+        seconds += profiles / kept * min(n, rankings if ANONYMOUS in plan.group else n) * each_fibre
+    return Cost(seconds, memory)
+
+
+def _keeps_outcomes(question: Question) -> bool:
+    return not question.setting.one_share and any(
+        each.needs_outcomes for each in question.properties
+    )
+
+
+def _seconds_to_evaluate(question: Question) -> float:
+    setting, mechanism = question.setting, question.mechanism
     if (
         not _is_compiled(mechanism)
         or setting.kind not in SIZED_SETTINGS
-        or (keeps_outcomes and mechanism.randomized)
+        or (_keeps_outcomes(question) and mechanism.randomized)
     ):
-        each += _seconds_in_python(question)
-    else:
-        each += 3e-9 * n * m * _priority_orders(mechanism, n) * (not setting.one_share)
-    width = views * (4 if mechanism.randomized else 1) + question.count + 4 * keeps_outcomes
-    return Cost(
-        space.size * each, space.size * width + 8 * _renaming_count(question) * sum(space.shape)
-    )
+        return _seconds_in_python(question)
+    interning = 3e-8 * mechanism.randomized * (1 if setting.one_share else setting.n)
+    if not setting.one_share:
+        return interning + 2e-9 * setting.n * setting.m * _priority_orders(mechanism, setting.n)
+    is_runoff = any(leaf.name.startswith("instant-runoff") for leaf in mechanism.leaves)
+    return interning + (3e-9 * setting.n * setting.m if is_runoff else 1.5e-10 * setting.m**2)
 
 
 def _is_compiled(mechanism: Mechanism) -> bool:
@@ -164,7 +237,7 @@ def _priority_orders(mechanism: Mechanism, n: int) -> int:
 
 def _seconds_in_python(question: Question) -> float:
     n, m = question.setting.n, question.setting.m
-    each = 1e-7 * n * m * _priority_orders(question.mechanism, n)
+    each = 1e-6 + 1e-7 * n * m * _priority_orders(question.mechanism, n)
     return each + (5e-6 * n * m if question.mechanism.randomized else 0)
 
 

@@ -21,10 +21,7 @@ class Table:
         self._supports: dict[tuple[Outcome, ...], int] = {}
 
     def store(self, numbers: range, batch: Batch) -> None:
-        ids = batch.ids
-        if not batch.rows.are_sure:
-            ids = self.index.add_rows(batch.rows)[ids]
-            self.ids = self.ids.astype(np.min_scalar_type(len(self.index) - 1), copy=False)
+        self.ids, ids = self.index.absorb(batch, self.ids)
         self.window(self.ids, 0, numbers)[...] = ids[:, :, None]
         if batch.supports is not None:
             if self._support_ids is None:

@@ -1,4 +1,4 @@
-"""The compiled search: evaluate each profile once into a table, then scan the table."""
+"""The search for sizes that fit in memory: fill a table with every profile, then scan it."""
 
 from contextlib import closing
 from functools import partial
@@ -7,58 +7,30 @@ import numpy as np
 
 from properties.base import LocalAxiom
 from properties.symmetry import Symmetry
-from verifier.exhaustive.batches import Batch
-from verifier.exhaustive.crashes import explaining_crashes
-from verifier.exhaustive.evaluation.base import LOTTERY_BLOCK, SURE_BLOCK
-from verifier.exhaustive.evaluation.choice import evaluator_for
-from verifier.exhaustive.layout import Array, Layout, slices
+from verifier.exhaustive.evaluation.base import LOTTERY_BLOCK, SURE_BLOCK, Evaluator
+from verifier.exhaustive.filling import Filling, filled_table
+from verifier.exhaustive.layout import Array, slices
 from verifier.exhaustive.scans.base import Block
 from verifier.exhaustive.scans.catalogue import SCANS
 from verifier.exhaustive.scans.incentives import BITS, NEED_ALL_VIEWS, FibreJudge
 from verifier.exhaustive.scans.symmetry import symmetry_scan
 from verifier.exhaustive.table import Table
-from verifier.pools import for_python_code, in_threads
+from verifier.pools import in_threads
 from verifier.questions import Finding, Question, Search
+from verifier.sharding.runner import Runner
 from verifier.watch import Watch
 
 
-def search_table(question: Question, search: Search, watch: Watch) -> None:
-    search.method = "compiled scans of every profile"
-    table = _tabulate(question, search, watch)
+def search_table(
+    question: Question, memo: Evaluator | None, search: Search, runner: Runner, watch: Watch
+) -> None:
+    table = filled_table(
+        Filling(question, memo), search, runner if memo is None else Runner(), watch
+    )
     if search.saw_lottery:
         question = question.for_lotteries(None)
     _scan_fibres(question, table, search, watch)
     _scan_profiles(question, table, search, watch)
-
-
-def _tabulate(question: Question, search: Search, watch: Watch) -> Table:
-    layout = Layout(question.space)
-    evaluator = evaluator_for(question, layout)
-    table = Table(layout)
-    pieces = list(table.pieces(0, evaluator.block))
-
-    def evaluate(numbers: range) -> Batch:
-        return evaluator.evaluate(layout.fibres(0, numbers))
-
-    watch.stage(f"{question.label}: evaluating", len(pieces))
-    pool = for_python_code(question.mechanism) if evaluator.in_python else in_threads
-    with (
-        explaining_crashes(question, lambda numbers: layout.fibres(0, numbers).profiles(), watch),
-        closing(pool(evaluate, pieces, question.workers, watch)) as batches,
-    ):
-        for numbers, batch in zip(pieces, batches, strict=True):
-            if not batch.rows.are_sure and not search.saw_lottery:
-                unsure = batch.ids.max(axis=0) > layout.m
-                question.for_lotteries(
-                    Block(layout.fibres(0, numbers), batch).finding(unsure).profile
-                )
-                search.saw_lottery = True
-            search.saw_marginals |= batch.saw_marginals
-            search.evaluated += batch.ids[0].size
-            table.store(numbers, batch)
-            watch.tick(1)
-    table.finish()
-    return table
 
 
 def _block_size(table: Table) -> int:

@@ -46,11 +46,8 @@ def evaluator_for(question: Question, layout: Layout) -> Evaluator:
 
     def in_python(mechanism: Mechanism, outcomes: bool) -> Evaluator:
         if isinstance(mechanism, Program):
-            return Evaluator(
-                ProgramEvaluator(mechanism, layout, outcomes, False), PROGRAM_BLOCK, True
-            )
-        by_tally = question.symmetry and mechanism.reads_tally
-        return Evaluator(PythonEvaluator(mechanism, layout, outcomes, by_tally), PYTHON_BLOCK, True)
+            return Evaluator(ProgramEvaluator(mechanism, layout, outcomes), PROGRAM_BLOCK, True)
+        return Evaluator(PythonEvaluator(mechanism, layout, outcomes), PYTHON_BLOCK, True)
 
     def fastest(mechanism: Mechanism, outcomes: bool) -> Evaluator:
         """`outcomes`: whether the scans need more of a lottery than its shares reveal."""

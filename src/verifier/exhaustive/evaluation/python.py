@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Hashable, Sequence
 from fractions import Fraction
-from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -31,22 +30,16 @@ class _Answer(NamedTuple):
 class PythonEvaluator:
     """Validates each distinct return value once, so a profile costs little more than the call."""
 
-    def __init__(
-        self, mechanism: Mechanism, layout: Layout, outcomes: bool, by_tally: bool
-    ) -> None:
+    def __init__(self, mechanism: Mechanism, layout: Layout, outcomes: bool) -> None:
         self.mechanism = mechanism
         self.layout = layout
         self.keeps_outcomes = outcomes
         self._answers: list[_Answer] = []
         self._code_of_answer: dict[_Answer, int] = {}
         self._code_of_value: dict[Hashable, int] = {}
-        self._fresh: Callable[[Any], object] = lambda p: mechanism.lottery(p, layout.setting)
+        self._call: Callable[[Any], object] = lambda p: mechanism.lottery(p, layout.setting)
         if isinstance(mechanism, Rule):
-            self._fresh = mechanism.bind(layout.setting)
-        self._call = self._fresh
-        if by_tally:
-            once = lru_cache(_MOST_REMEMBERED)(lambda p: mechanism.lottery(p, layout.setting))
-            self._call = lambda profile: once(tuple(sorted(profile)))
+            self._call = mechanism.bind(layout.setting)
 
     def __call__(self, fibres: Fibres) -> Batch:
         if len(self._code_of_value) > _MOST_REMEMBERED:
@@ -56,7 +49,7 @@ class PythonEvaluator:
         codes = self._codes(self._call, profiles)
         if not all(leaf.built_in for leaf in self.mechanism.leaves):
             chosen = profiles_to_repeat(len(profiles), generator_states(self.mechanism) != states)
-            again = self._codes(self._fresh, [profiles[number] for number in chosen])
+            again = self._codes(self._call, [profiles[number] for number in chosen])
             for number, code in zip(chosen, again, strict=True):
                 if code != codes[number]:
                     raise unrepeatable(self.mechanism.name, profiles[number])

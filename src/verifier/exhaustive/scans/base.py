@@ -6,6 +6,7 @@ from typing import TypeAlias
 
 import numpy as np
 
+from small_cases.rankings import Profile
 from small_cases.settings import Outcome
 from verifier.exhaustive.batches import Batch, Supports
 from verifier.exhaustive.interning import intern
@@ -19,12 +20,19 @@ class Block:
 
     fibres: Fibres
     batch: Batch
+    # Under a symmetry: from the violations in each fibre, those in all that they stand for.
+    weigh: Callable[[Array], int] | None = None
+
+    def first_lottery(self) -> Profile | None:
+        return self.finding(self.batch.ids.max(axis=0) > self.fibres.layout.m).profile
 
     def finding(self, violated: Array) -> Finding:
         """The finding for a [report, fibre] array that is non-zero at each violation."""
         count = int(np.count_nonzero(violated))
         if not count:
             return Finding()
+        if self.weigh is not None:
+            count = self.weigh(np.count_nonzero(violated, axis=0))
         fibre = int(violated.any(axis=0).argmax())
         report = int(violated[:, fibre].astype(bool).argmax())
         return Finding(self.fibres.profile(report, fibre), self.fibres.agent, violating=count)

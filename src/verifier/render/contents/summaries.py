@@ -140,6 +140,9 @@ def scope(results: Sequence[Result]) -> list[tuple[str, str]]:
     text = f"{first.setting.kind}, {first._domain.name} domain, {where}"
     if covered:
         text += f"; {many(sum(covered.values()), 'profile')} covered"
+    evaluated = sum({(each.n, each.m): each.evaluated for each in results}.values())
+    if covered and 0 < evaluated < sum(covered.values()):
+        text += f" by {many(evaluated, 'evaluation')}"
     lines = [("Scope", text)]
     methods = dict.fromkeys((each.engine, each.method) for each in results)
     for engine, same in groupby(sorted(methods), lambda pair: pair[0]):
