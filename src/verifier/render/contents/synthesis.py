@@ -74,10 +74,8 @@ def certificate_blocks(certificate: Certificate) -> list[Block]:
     )
     profiles = dict.fromkeys(profile for each in constraints for profile in each.profiles)
     label = {profile: f"P{k}" for k, profile in enumerate(profiles, start=1)}
-    ending = (
-        "No rule meets "
-        f"{'this constraint' if len(constraints) == 1 else f'these {len(constraints):,} constraints together'}."
-    )
+    these = f"these {len(constraints):,} constraints together"
+    ending = f"No rule meets {'this constraint' if len(constraints) == 1 else these}."
     if len(constraints) > _MOST_SHOWN:
         return [
             heading,
