@@ -25,6 +25,8 @@ RULE = """
                 time.sleep(0.05)
         return min(range(4), key=lambda a: sum(points.OF[r.index(a)] for r in profile))
 """
+# A stored checkpoint has the digest of this text.
+OWN_BORDA = "M = 4\ndef rule(p): return min(range(M), key=lambda a: sum(r.index(a) for r in p))\n"
 LINE = "check rule.py:rule -n 4 -m 4 -p pseudomonotone -p rank-factor --count --json"
 
 
@@ -115,14 +117,16 @@ def test_a_changed_closure_and_a_file_that_is_no_checkpoint_are_refused(tmp_path
     assert path.read_text() == "my thesis"
 
 
-def test_checkpoints_of_every_released_format_resume(tmp_path):
-    (released,) = DATA.glob("formats/checkpoint-*")
-    path = Path(shutil.copy(released, tmp_path))
-    report = verifier.check("borda", 3, 4, count=True, checkpoint=path)
-    assert (
-        report["pseudomonotone"].violating_profiles == 4920
-        and path.read_bytes() == released.read_bytes()
-    )
+@pytest.mark.parametrize(
+    ("name", "mechanism"), [("checkpoint-1.txt", "borda"), ("checkpoint-1-file.txt", "own.py:rule")]
+)
+def test_checkpoints_of_every_released_format_resume(folder, name, mechanism):
+    folder("own.py", OWN_BORDA)
+    released = DATA / "formats" / name
+    path = Path(shutil.copy(released, "."))
+    report = verifier.check(mechanism, 3, 4, count=True, checkpoint=path)
+    assert report["pseudomonotone"].violating_profiles == 4920
+    assert path.read_bytes() == released.read_bytes()
 
 
 def test_a_local_worker_that_is_killed_is_replaced(gate):
@@ -187,6 +191,30 @@ def test_a_cluster_gets_the_users_rule_and_survives_a_killed_worker(cluster, gat
     )
     with pytest.raises(verifier.MechanismError, match="out of range"):
         verifier.check(lambda profile: 9 * (profile[1][0] == 2), 2, 3, scheduler=address)
+
+
+def test_workers_run_todays_helpers_or_refuse(cluster, folder):
+    folder(
+        "script.py",
+        """
+        import os, sys, verifier, early
+        def rule(profile):
+            import late
+            return profile[0][early.PLACE + late.PLACE + int(os.environ.get("PLACE", 0))]
+        report = verifier.check(rule, 2, 3, properties="strongly-truthful", scheduler=sys.argv[1])
+        print(report.verdict)
+        """,
+    )
+
+    def output(early, late, **environment):
+        folder("early.py", f"PLACE = {early}")
+        folder("late.py", f"PLACE = {late}")
+        words = [sys.executable, "-B", "script.py", cluster[0]]
+        done = subprocess.run(words, capture_output=True, text=True, env=os.environ | environment)
+        return done.stdout.strip() or done.stderr
+
+    assert [output(0, 0), output(0, 1), output(1, 0)] == ["holds", "refuted", "refuted"]
+    assert "answers differently on a worker" in output(0, 0, PLACE="1")
 
 
 def test_a_cluster_that_loses_every_worker_gives_unknown(cluster, monkeypatch):

@@ -186,3 +186,31 @@ def test_tables_and_certificates_of_every_released_format_open():
     assert [
         verifier.replay(path).refuted for path in DATA.glob("formats/impossibility-*.json")
     ] == [True]
+
+
+def test_the_formula_for_a_bound_below_one_is_unsatisfiable(cli, folder):
+    assert cli("synthesize -n 2 -m 2 --setting matching --at-most 1/3 --dimacs f.cnf").status == 1
+    assert not Solver(name="minisat22", bootstrap_with=CNF(from_file="f.cnf")).solve()
+
+
+@pytest.mark.parametrize(
+    "change",
+    [{"value": "2"}, {"value": "1"}, {"properties": []}, {"randomized": True}, {"exists": False}],
+)
+def test_a_result_that_its_certificate_does_not_support_is_refused(change):
+    saved = verifier.synthesize(3, 3, properties="pseudomonotone", minimize=True).to_dict()
+    assert verifier.replay(saved).refuted
+    with pytest.raises(verifier.InputError, match="was altered"):
+        verifier.replay(saved | change)
+
+
+@pytest.mark.parametrize("change", [{"capacities": [2] * 3}, {"randomized": True}, {"kind": "x"}])
+def test_a_certificate_that_claims_more_is_refused(change):
+    saved = verifier.synthesize(2, 3, setting="matching", properties=["anonymous", "pareto"])
+    assert verifier.replay(saved.to_dict()).refuted
+    with pytest.raises(verifier.InputError, match=next(iter(change))):
+        verifier.replay(saved.to_dict()["certificate"] | change)
+
+
+def test_truthful_means_strongly_truthful_for_lotteries_too():
+    assert verifier.synthesize(3, 3, properties="truthful", randomized=True).value == Fraction(7, 5)

@@ -27,6 +27,8 @@ class Mechanism(ABC):
 
     name: str
     summary: str = ""
+    # The "file.py:name" that it was loaded as, where that is not its name.
+    origin: str = ""
     # The kinds of setting that it is defined in, the default first. Empty means any.
     kinds: tuple[str, ...] = ()
     # True if it is meant to return lotteries. A user's function shows that by returning one.

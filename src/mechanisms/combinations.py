@@ -34,7 +34,7 @@ class Mixture(Mechanism):
         if limits and not kinds:
             raise InputError("a mixture's parts must be mechanisms for the same setting")
         return cls(
-            name=" + ".join(f"{weight} {part.name}" for weight, part in parts),
+            name=" + ".join(f"{weight} {_enclosed(part)}" for weight, part in parts),
             kinds=kinds,
             randomized=any(part.randomized for _, part in parts) or len(parts) > 1,
             parts=tuple(parts),
@@ -83,7 +83,7 @@ class Perturbed(Mechanism):
         chance = rational(epsilon, "epsilon")
         if not 0 < chance < 1:
             raise InputError(f"epsilon must lie strictly between 0 and 1, not {chance}")
-        name = f"{base.name} with ε = {chance}"
+        name = f"{_enclosed(base)} with ε = {chance}"
         return cls(name=name, kinds=base.kinds, randomized=True, base=base, epsilon=chance)
 
     def symmetries(self, declared: bool) -> frozenset[str]:
@@ -118,6 +118,10 @@ class Perturbed(Mechanism):
                 self.base.perturbation(listed(profile), setting), profile, setting
             )
         return perturbation(profile, setting)
+
+
+def _enclosed(part: Mechanism) -> str:
+    return f"({part.name})" if isinstance(part, Mixture | Perturbed) else part.name
 
 
 def position_weights(k: int) -> list[Fraction]:

@@ -71,7 +71,6 @@ def top_choice_rule(g: Callable[[tuple[int, ...]], object], *, name: str | None 
     def on_tops(profile: Profile) -> object:
         return g(tuple(ranking[0] for ranking in profile))
 
-    on_tops.__module__ = getattr(g, "__module__", None) or __name__  # Whose source it stands for.
     return Rule(
         name=name or _name_of(g),
         function=on_tops,

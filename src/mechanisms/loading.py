@@ -2,6 +2,7 @@
 
 import importlib
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 from types import ModuleType
 from typing import TypeAlias
@@ -39,7 +40,8 @@ def load(source: MechanismLike) -> Mechanism:
             raise unknown_name(f"function in {place}:", part, names)
         found = getattr(found, part)
     if isinstance(found, Mechanism):
-        return found
+        name = source if found.name == "<lambda>" else found.name
+        return replace(found, name=name, origin=source)
     if not callable(found):
         raise InputError(f"{source} is {brief(found)}, not a function")
     return _from_callable(found, source)

@@ -5,15 +5,11 @@ first, as a script's would. So `import mechanisms` finds the user's mechanisms.p
 inside a function, and still finds ours everywhere else.
 """
 
-import atexit
 import builtins
 import importlib
 import importlib.util
 import secrets
-import shutil
 import sys
-import tempfile
-import threading
 from collections.abc import Mapping, Sequence
 from functools import cache
 from importlib.abc import MetaPathFinder
@@ -25,7 +21,6 @@ from typing import Any
 _PREFIX = "_verifier_user_"
 # For each private package: the source of each module that it has loaded, by its relative path.
 _sources: dict[str, dict[str, bytes]] = {}
-_installing = threading.Lock()
 
 
 def import_file(path: Path) -> ModuleType:
@@ -61,10 +56,15 @@ def has_module(folder: Path, name: str) -> bool:
     return spec is None or spec.origin is None
 
 
-def package_of(function: object) -> str | None:
-    """The private package that the function was loaded into, if any."""
-    package = str(getattr(function, "__module__", "")).partition(".")[0]
+def package_of(value: object) -> str | None:
+    """The private package that a module, class or function was loaded into, if any."""
+    home = value.__name__ if isinstance(value, ModuleType) else getattr(value, "__module__", "")
+    package = str(home).partition(".")[0]
     return package if package in _sources else None
+
+
+def folder_of(package: str) -> Path:
+    return Path(sys.modules[package].__path__[0])
 
 
 def sources_of(package: str) -> dict[str, bytes]:
@@ -72,16 +72,10 @@ def sources_of(package: str) -> dict[str, bytes]:
     return dict(_sources[package])
 
 
-def install_sources(package: str, sources: Mapping[str, bytes]) -> None:
-    """Make another process's private package importable in this one."""
-    with _installing:
-        if package not in sys.modules:
-            folder = Path(tempfile.mkdtemp(prefix="ordinal-verifier-"))
-            atexit.register(shutil.rmtree, folder, ignore_errors=True)
-            for name, source in sources.items():
-                (folder / name).parent.mkdir(parents=True, exist_ok=True)
-                (folder / name).write_bytes(source)
-            _new_package(folder, package)
+def adopt_package(package: str, folder: Path) -> None:
+    """Make another process's private package importable in this one, from a copy of its files."""
+    _builtins_for.cache_clear()
+    _new_package(folder, package)
 
 
 def _new_package(folder: Path, name: str | None = None) -> str:
@@ -100,7 +94,7 @@ def _new_package(folder: Path, name: str | None = None) -> str:
 
 @cache
 def _builtins_for(package: str) -> dict[str, Any]:
-    folder = Path(sys.modules[package].__path__[0])
+    folder = folder_of(package)
     is_neighbour = cache(lambda name: has_module(folder, name))
 
     def import_beside(

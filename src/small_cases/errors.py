@@ -3,6 +3,7 @@
 import difflib
 import reprlib
 from collections.abc import Iterable
+from decimal import Decimal
 
 
 class VerifierError(Exception):
@@ -52,6 +53,8 @@ _SHORT.maxother = 400
 
 def brief(value: object) -> str:
     """A repr that is short enough for a message."""
+    if isinstance(value, Decimal):  # A file's decimal, shown as it was written.
+        return str(value)[:100]
     try:
         return _SHORT.repr(value)
     except ValueError:  # Python refuses to print integers of thousands of digits.

@@ -87,9 +87,7 @@ def replay(
 
         if mechanism is not None:
             raise InputError("a certificate is about all rules, so it takes no mechanism")
-        certificate = verified_certificate(
-            table_with(table.get("certificate", table), "the certificate", [])
-        )
+        certificate = verified_certificate(table)
         return Replay(
             mechanism="any rule", confirmed=(), not_reproduced=(), _certificate=certificate
         )

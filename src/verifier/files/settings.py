@@ -33,6 +33,8 @@ def setting_from_json(data: Mapping[str, Any], mechanism: Mechanism | None) -> S
     n, m = whole_number(data["n"], "n", 1), whole_number(data["m"], "m", 1)
     kind = data.get("setting")
     setting: Setting
+    if "capacities" in data:
+        raise InputError("items with several seats ('capacities') are only for `run` and `best`")
     if "market" in data:
         setting = market_from_json(data["market"])
     elif kind == IndifferenceClasses.kind:

@@ -22,24 +22,36 @@ KIND = "ordinal-verifier checkpoint"
 
 
 class Checkpoint:
-    def __init__(self, file: BinaryIO) -> None:
-        self._file = file
+    def __init__(self, file: BinaryIO, path: Path, header: object) -> None:
+        self._file, self._path = file, path
+        # Each checksum starts from the header's, so a line from another checkpoint is not intact.
+        self._seed = zlib.crc32(json.dumps(header, sort_keys=True).encode())
         # Where each intact entry starts, so that none is held in memory.
         self._offsets: dict[tuple[str, int], int] = {}
         offset, line = file.tell(), b"\n"
         for line in file:
-            if (entry := _entry(line)) is not None:
+            if (entry := self._entry(line)) is not None:
                 self._offsets[entry["phase"], entry["shard"]] = offset
             offset += len(line)
         if not line.endswith(b"\n"):
             file.write(b"\n")
+
+    def phase_for(self, name: str, answers: str) -> str:
+        """The name under which a phase is saved for a mechanism with this digest of answers."""
+        full = f"{name}; {answers}"
+        if any(phase != full and phase.startswith(f"{name}; ") for phase, _ in self._offsets):
+            raise InputError(
+                f"the mechanism's answers have changed since the checkpoint {self._path} was "
+                "made. Delete it, or name another file"
+            )
+        return full
 
     def __contains__(self, shard: tuple[str, int]) -> bool:
         return shard in self._offsets
 
     def read(self, phase: str, number: int) -> Any:
         self._file.seek(self._offsets[phase, number])
-        entry = _entry(self._file.readline())
+        entry = self._entry(self._file.readline())
         assert entry is not None
         return entry["result"]
 
@@ -47,15 +59,15 @@ class Checkpoint:
         text = json.dumps({"phase": phase, "shard": number, "result": result}).encode()
         try:
             self._file.seek(0, os.SEEK_END)
-            self._file.write(b"%08x %s\n" % (zlib.crc32(text), text))
+            self._file.write(b"%08x %s\n" % (zlib.crc32(text, self._seed), text))
             self._file.flush()
         except OSError as error:
             raise InputError(f"cannot write the checkpoint: {error.strerror}") from None
 
-
-def _entry(line: bytes) -> Any:
-    checksum, _, text = line.rstrip().partition(b" ")
-    return json.loads(text) if text and checksum == b"%08x" % zlib.crc32(text) else None
+    def _entry(self, line: bytes) -> Any:
+        checksum, _, text = line.rstrip().partition(b" ")
+        is_intact = text and checksum == b"%08x" % zlib.crc32(text, self._seed)
+        return json.loads(text) if is_intact else None
 
 
 @contextmanager
@@ -72,8 +84,7 @@ def opened(path: Path, options: Mapping[str, Any], source: str) -> Iterator[Chec
         raise InputError(f"cannot open the checkpoint {path}: {error.strerror}") from None
     with file:
         _lock(file, path)
-        _require_same(file.readline(1 << 26), header, path)
-        yield Checkpoint(file)
+        yield Checkpoint(file, path, _same_header(file.readline(1 << 26), header, path))
 
 
 def _lock(file: BinaryIO, path: Path) -> None:
@@ -87,7 +98,7 @@ def _lock(file: BinaryIO, path: Path) -> None:
             raise InputError(f"another run is using the checkpoint {path}") from None
 
 
-def _require_same(line: bytes, wanted: Mapping[str, Any], path: Path) -> None:
+def _same_header(line: bytes, wanted: Mapping[str, Any], path: Path) -> object:
     try:
         found = json.loads(line)
     except (ValueError, RecursionError):
@@ -110,3 +121,4 @@ def _require_same(line: bytes, wanted: Mapping[str, Any], path: Path) -> None:
             f"the mechanism's source has changed since the checkpoint {path} was made. Delete it, "
             "or name another file"
         )
+    return found

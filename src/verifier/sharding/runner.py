@@ -3,17 +3,19 @@
 from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
-from mechanisms.fingerprints import fingerprint
+from mechanisms.fingerprints import answers_digest, source_digest
 from mechanisms.programs import clients_of
 from small_cases.errors import InputError
 from verifier.files.domains import domain_to_json
 from verifier.files.settings import setting_to_json
-from verifier.pools import Pool
+from verifier.pools import Pool, for_python_code
 from verifier.questions import Question
 from verifier.sharding import checkpoints
+from verifier.sharding.parcels import packed
 from verifier.watch import Watch
 
 if TYPE_CHECKING:
@@ -44,15 +46,16 @@ class Runner:
         self, phase: Phase[Value], question: Question, pool: Pool, watch: Watch
     ) -> Generator[Value, None, None]:
         """Every shard's result, in order."""
-        saved, name = (
-            self.checkpoint,
-            f"n={question.setting.n} m={question.setting.m} {phase.name} of {phase.count}",
-        )
+        saved, size = self.checkpoint, f"n={question.setting.n} m={question.setting.m}"
+        answers = "" if saved is None and self.cluster is None else _answers(question, watch)
+        name = f"{size} {phase.name} of {phase.count}"
+        if saved is not None:
+            name = saved.phase_for(name, answers)
         missing = (
             number for number in range(phase.count) if saved is None or (name, number) not in saved
         )
         if self.cluster is not None and phase.can_travel:
-            fresh = self.cluster.run(phase.task, missing, watch)
+            fresh = self.cluster.run(packed(phase.task, question, answers), missing, watch)
         else:
             fresh = pool(phase.task, missing, question.workers, watch)
         with closing(fresh):
@@ -67,6 +70,12 @@ class Runner:
                 watch.tick(1)
 
 
+def _answers(question: Question, watch: Watch) -> str:
+    task = partial(answers_digest, question.mechanism)
+    (digest,) = for_python_code(question.mechanism)(task, [question.space], 1, watch)
+    return str(digest)
+
+
 @contextmanager
 def runner_for(
     questions: Sequence[Question], checkpoint: Path | None, scheduler: str | None
@@ -77,18 +86,16 @@ def runner_for(
         return
     if scheduler is not None and clients_of(first.mechanism):
         raise InputError("an outside program (--command) cannot be sent to a cluster")
-    # One call loads the neighbours that a function imports only when it runs.
-    first.mechanism.lottery(first.space[0], first.setting)
     with ExitStack() as stack:
         saved = cluster = None
         if checkpoint is not None:
             saved = stack.enter_context(
-                checkpoints.opened(checkpoint, _options(questions), fingerprint(first.mechanism))
+                checkpoints.opened(checkpoint, _options(questions), source_digest(first.mechanism))
             )
         if scheduler is not None:
             from verifier.sharding.clusters import connected
 
-            cluster = stack.enter_context(connected(scheduler, first.mechanism))
+            cluster = stack.enter_context(connected(scheduler))
         yield Runner(saved, cluster)
 
 

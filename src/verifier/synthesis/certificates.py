@@ -8,8 +8,9 @@ from properties.base import GlobalAxiom
 from properties.catalogue import property_named
 from properties.constraints import AtProfile, Clauses, Constraint
 from properties.pareto import PARETO
-from properties.rank_factor import RANK_FACTOR
+from properties.rank_factor import RANK_FACTOR, ratio
 from small_cases.errors import InputError
+from small_cases.rationals import INFINITY, rational
 from small_cases.solving import Deadline, is_satisfiable
 from small_cases.validation import list_of, naming, table_with
 from verifier.bounds import Bound
@@ -70,11 +71,42 @@ def goal_to_json(goal: Goal) -> dict[str, Any]:
 
 
 def verified_certificate(data: Mapping[str, Any]) -> Certificate:
-    """Raises InputError unless the data proves what it claims."""
+    """From a certificate, or a result that holds one. Raises InputError unless it is a proof."""
+    if "certificate" not in data:
+        return _verified(data)
+    require_format(data, FORMAT, "the result")
+    certificate = _verified(table_with(data["certificate"], "the certificate", []))
+    if other := [key for key, fits in _agreement(data, certificate.goal).items() if not fits]:
+        raise InputError(
+            f"the result was altered: its certificate does not support its {other[0]!r}"
+        )
+    return certificate
+
+
+def _agreement(result: Mapping[str, Any], goal: Goal) -> dict[str, bool]:
+    proved = goal_to_json(goal)
+    fits = {key: result.get(key) == value for key, value in proved.items() if key != "at_most"}
+    fits["randomized"] = not result.get("randomized")
+    if result.get("exists") is False:
+        # A minimum that does not exist is proved with no bound at all.
+        return fits | {"at_most": proved["at_most"] in (None, result.get("at_most"))}
+    return fits | {"value": "value" not in result or _is_next_factor(result["value"], goal)}
+
+
+def _is_next_factor(claimed: object, goal: Goal) -> bool:
+    """Whether the goal rules out just the factors below this one that n agents allow."""
+    value = INFINITY if claimed == "inf" else rational(claimed, "value")
+    counts = range(1, goal.space.setting.n + 1)
+    below = (ratio(most, served) for most in counts for served in range(most + 1))
+    return not goal.admits(value) and all(goal.admits(each) for each in below if each < value)
+
+
+def _verified(data: Mapping[str, Any]) -> Certificate:
     require_format(data, FORMAT, "the certificate")
-    table_with(
-        data, "the certificate", ["format", "setting", "properties", "at_most", "constraints"]
-    )
+    required = ["format", "setting", "n", "m", "properties", "at_most", "constraints"]
+    table_with(data, "the certificate", required, ["kind", "domain"])
+    if data.get("kind", KIND) != KIND:
+        raise InputError(f"this is no certificate: its 'kind' is not {KIND!r}")
     space = space_from_json(data, None)
     setting = space.setting
     if (

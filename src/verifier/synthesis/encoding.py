@@ -97,6 +97,9 @@ class Encoding:
                 short = self.profiles[(histogram[:, self.profiles] < needed).any(axis=0)]
                 yield self._at(short, -self.literal[short, 0, outcome])
             return
+        hopeless = self.profiles[(needed > n).any(axis=0)]
+        for sign in (1, -1):
+            yield self._at(hopeless, sign * self.literal[hopeless, 0, 0])
         # At least k agents are served exactly if any n - k + 1 of them include one who is.
         for r, k in product(range(self.cells.m), range(1, n + 1)):
             here = self.profiles[(needed[r] == k) & (needed[r - 1] < k if r else True)]

@@ -89,7 +89,8 @@ def _properties(
 ) -> tuple[Property[Any], ...]:
     supported, found = FOR_LOTTERIES if randomized else FOR_RULES, []
     for name in [names] if isinstance(names, str) else names:
-        asked = TRUTHFUL if name in SYNONYMS and not randomized else property_named(name)
+        is_synonym = name == "truthful" or (name in SYNONYMS and not randomized)
+        asked = TRUTHFUL if is_synonym else property_named(name)
         if asked not in supported:
             hint = ". For the rank factor, use --at-most or --minimize" * (name == "rank-factor")
             raise InputError(
