@@ -133,6 +133,12 @@ def ties_to_the_first_seen(profile):
     return Counter(ranking[0] for ranking in profile).most_common(1)[0][0]
 
 
+@meant_to_be("plurality")
+def compares_counts_as_text(profile):
+    tops = [ranking[0] for ranking in profile]
+    return max(range(len(profile[0])), key=lambda a: str(tops.count(a)))
+
+
 @meant_to_be("copeland")
 def counts_wins_only(profile):
     outcomes = range(len(profile[0]))

@@ -191,3 +191,32 @@ def test_output_that_cannot_be_written_is_no_refutation():
     with open("/dev/full", "w") as full:
         done = subprocess.run(words, stdout=full, stderr=subprocess.PIPE, text=True)
     assert done.returncode == 2 and done.stderr.startswith("error: cannot write the output")
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "fixtures rule.py:f -n 2 -m 2 -o rule.py",
+        "fixtures rule:f -n 2 -m 2 -o ./rule.py",
+        "check rule.py:f -n 2 -m 2 --latex rule.py",
+        "fixtures borda -n 2 -m 2 --domain domain.json -o domain.json",
+        "synthesize -n 2 -m 2 --domain domain.json --dimacs domain.json",
+        "run rule.py:f votes.txt --latex rule.py",
+        "run borda votes.txt --latex votes.txt",
+        "check borda -n 2 -m 2 --checkpoint votes.txt --latex votes.txt",
+    ],
+)
+def test_an_output_never_replaces_an_input(cli, folder, line):
+    files = {"rule.py": "f = lambda p: 0", "domain.json": "[[0, 1]]", "votes.txt": "a > b"}
+    paths = [folder(name, text) for name, text in files.items()]
+    assert "would be overwritten" in cli(line).err
+    assert [path.read_text() for path in paths] == list(files.values())
+
+
+def test_version(cli):
+    assert cli("--version").out.startswith("ordinal-verifier 0.")
+
+
+def test_uneven_capacities_are_shown_with_their_items(cli, folder):
+    folder("a.txt", "Logic > Algebra\nLogic > Algebra")
+    assert "2 for Algebra, 1 for Logic" in cli("run max-match a.txt --capacity 2,1").out

@@ -44,6 +44,27 @@ CLEAN = {
     "unknown-column.csv": with_columns(RANKS, "Teilnehmer", "p{0}"),
     "counted.csv": "count,choice 1,choice 2,choice 3\n"
     "2,Pizza,Café,Noodles\n1,Noodles,Pizza,Café\n1,Café,Noodles,Pizza",
+    "pandas.tsv": with_columns("0,1,2\n" + CHOICES, "", "{0}").replace(",", "\t"),
+    "top.csv": "Top choice,2nd choice,3rd choice\n" + CHOICES,
+    "questions.csv": "Your first choice?,And your second choice?,And your third choice?\n"
+    + CHOICES,
+    "ballots.csv": "Ballots,1st,2nd,3rd\n"
+    "2,Pizza,Café,Noodles\n1,Noodles,Pizza,Café\n1,Café,Noodles,Pizza",
+    "scale.csv": RANKS.replace("1", "1 (best)").replace("3", "3 - least liked"),
+    "open-question.csv": RANKS.replace("Pizza", "Pizza,Anything else?"),
+    "footer.csv": with_columns(RANKS, "Name", "p{0}") + "\nExported on Monday,,,\n,#N/A,#N/A,#N/A",
+    "arrows.csv": with_columns("Ranking\n" + CHOICES.replace(",", " > "), "Name", "p{0}"),
+    "forms.tsv": "ID\tRank these, please\n"
+    + "".join(f"{k}\t{line.replace(',', ';')};\n" for k, line in enumerate(CHOICES.split())),
+    "quoted.txt": "Name,Order\n"
+    + "".join(f'p{k},"{line}"\n' for k, line in enumerate(CHOICES.split())),
+    "qualtrics.tsv": "Q1_1\tQ1_2\tQ1_3\n"
+    "Rank these - Café\tRank these - Noodles\tRank these - Pizza\n"
+    + "\t".join(f'{{"ImportId":"QID1_{k}"}}' for k in "123")
+    + RANKS[RANKS.index("\n") :].replace(",", "\t"),
+    "commas.txt": "2: Pizza, Café, Noodles\n1: Noodles, Pizza, Café\n1:Café,Noodles,Pizza",
+    "words.txt": "2 voters: Pizza -> Café -> Noodles\n"
+    "1x: Noodles>Pizza>Café\nCafé => Noodles => Pizza",
     "a.txt": "2: Pizza > Café > Noodles\nNoodles>pizza>CAFÉ\n# a remark\nCafé > Noodles > Pizza\n",
     "a.json": json.dumps({"alternatives": NAMES, "profile": PROFILE}),
     "named.json": json.dumps(
@@ -125,6 +146,20 @@ def test_ties_and_gaps_need_complete_and_the_output_records_it(cli, folder, name
         ("a.csv", "2,3,1\n1,2,3", "--format choices or --format ranks"),
         ("a.csv", "a,b\nc,d\ne,f", "--header-line"),
         ("a.csv", CHOICES.encode() + b"Caf\xe9", "line 5: this is not valid utf-8"),
+        ("a.csv", '1st,2nd,Notes\na,b,"great\nb,a,\nb,a,', "line 2: a cell runs on"),
+        ("a.csv", '1st,2nd,Notes\na,b,"great\nb,a,\nb,a,"fine"', "line 2: a cell runs on"),
+        (
+            "a.csv",
+            "1st choise,2nd choice,3rd choice\na,b,c\na,c,b",
+            "'1st choise' may hold choices",
+        ),
+        ("a.csv", "1st choice,2nd choice,Last choice\na,b,c\nb,a,c", "'Last choice' may hold"),
+        ("a.csv", "A [1st],A [2nd],B [1st],B [2nd]\na,b,c,d\nb,a,d,c", "several questions"),
+        ("a.csv", "Price,Battery,Weight\n1,2,3\n2,1,3", "'Weight' may be an alternative"),
+        ("a.csv", "5,a,b,c\n3,b,c,a\n1,c,b,a", "may count the voters"),
+        ("a.csv", "5,a,b,c\n5,b,c,a\n1,c,b,a", "may count the voters"),
+        ("a.csv", CHOICES + "Exported on Monday", "line 5: 'Exported on Monday' may be a footer"),
+        ("a.txt", "a >= b > c", "line 1: >= leaves"),
         ("a.csv", b"PK\x03\x04", "workbook"),
         ("a.csv", "Choice 1,Choice 2\n", "header"),
         ("a.json", "[" * 100_000, "nested more than 64"),
@@ -151,6 +186,45 @@ def test_flags_settle_what_is_ambiguous(folder):
         "犬",
         "猫",
     )
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "names", "profile"),
+    [
+        ("a.csv", "Project choice 1,Project choice 2,Project choice 3\n2,3,1", "1 2 3", ["120"]),
+        ("a.csv", "Wahl 1;Wahl 2;Wahl 3\n2;3;1\n3;1;2", "1 2 3", ["120", "201"]),
+        ("a.csv", "ID,Pay,Time,Rest\n1,2,1,3\n2,3,2,1", "Pay Time Rest", ["102", "210"]),
+        (
+            "a.csv",
+            "Queen,Who,Kinks\nWho,Queen,Kinks\nKinks,Queen,Who",
+            "Kinks Queen Who",
+            ["120", "210", "012"],
+        ),
+        ("a.csv", "1st,2nd,3rd\nz,y,NA\ny,x,z\nz,NA,NA", "x y z", ["210", "102", "201"]),
+        ("a.csv", "1st,2nd,3rd\nNA,EU,SA\nSA,EU,NA", "EU NA SA", ["102", "201"]),
+        ("a.csv", "x,y,z\n2,1,NA\nNA,2,1", "x y z", ["102", "210"]),
+        ("a.csv", '1st,2nd,Notes\nb,a,"one,\ntwo, three, four"\na,b,', "a b", ["10", "01"]),
+        ("a.txt", "9:00 > 10:00 > 11:00\n9:00 > 11:00 > 10:00", "9:00 10:00 11:00", ["012", "021"]),
+        ("a.txt", "#1 > b > c\nb > #1 > c\n# c > b > #1", "#1 b c", ["012", "102"]),
+    ],
+)
+def test_look_alikes_are_told_apart(folder, name, text, names, profile):
+    found, rankings = read(folder(name, text), complete=True)
+    assert sorted(found) == sorted(names.split())
+    assert [[found[c] for c in each] for each in rankings] == [
+        [names.split()[int(c)] for c in each] for each in profile
+    ]
+
+
+def test_listing_the_alternatives_settles_a_doubtful_column(folder):
+    path = folder("a.csv", "Price,Battery,Weight\n1,2,3\n2,1,3")
+    assert read(path, alternatives=["Weight", "Price", "Battery"])[1] == [(1, 2, 0), (2, 1, 0)]
+    assert read(path, alternatives=["Price", "Battery"])[1] == [(0, 1)] * 3 + [(1, 0)] * 3
+
+
+def test_the_layout_and_a_repeated_agent_are_noted(folder):
+    notes = verifier.run("borda", folder("a.csv", "Name,a,b\nAnn,1,2\nann,2,1")).notes
+    assert "holds its rank" in notes[1] and "several agents are called" in notes[2]
 
 
 def test_names_may_hold_colons_and_commas(folder):

@@ -106,3 +106,15 @@ def test_results_render_in_a_notebook_and_save_themselves(folder):
 def test_a_report_that_cannot_be_written_is_refused_before_the_work(cli, folder, option):
     done = cli(f"{WITNESS} {option}")
     assert (done.status, done.out) == (2, "")
+
+
+def test_long_and_wide_tables_stay_on_the_page(cli, folder):
+    if not shutil.which("pdflatex"):
+        pytest.skip("needs pdflatex")
+    courses = [f"«Þórð» course {k}" for k in range(6)]
+    folder("a.txt", "\n".join(" > ".join(courses[k % 4 :] + courses[: k % 4]) for k in range(90)))
+    assert cli("run probabilistic-serial a.txt --capacity 15 --latex run.tex").status == 0
+    folder("main.tex", r"\documentclass{article}\begin{document}\input{run}\end{document}")
+    words = ["pdflatex", "-halt-on-error", "main.tex"]
+    log = subprocess.run(words, capture_output=True, stdin=subprocess.DEVNULL, check=True).stdout
+    assert b"too large" not in log and b"Overfull" not in log

@@ -7,7 +7,7 @@ from fractions import Fraction
 from typing import Any
 
 from mechanisms.base import Mechanism, Rule
-from small_cases.errors import InputError, InvalidAnswer, unknown_name
+from small_cases.errors import InputError, InvalidAnswer, missing_extra, unknown_name
 from small_cases.rankings import Profile
 from small_cases.rationals import exact_float, whole_number
 
@@ -111,9 +111,7 @@ def pref_voting_method(name: str) -> Any:
     try:
         modules = [importlib.import_module(home) for home in _PREF_VOTING_HOMES]
     except ImportError as error:
-        raise InputError(
-            f"pref_voting cannot be imported ({error}). Install the extra 'pref-voting'"
-        ) from None
+        raise missing_extra(f"pref_voting cannot be imported ({error})", "pref-voting") from None
     methods = {
         key: each
         for module in modules

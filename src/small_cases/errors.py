@@ -61,6 +61,12 @@ def brief(value: object) -> str:
         return "a very large number"
 
 
+def missing_extra(problem: str, extra: str) -> InputError:
+    return InputError(
+        f"{problem}. Install the extra '{extra}': in a clone, pip install '.[{extra}]'"
+    )
+
+
 def plural(count: int, noun: str) -> str:
     """
     >>> plural(1, "agent"), plural(1200, "class")

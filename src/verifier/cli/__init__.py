@@ -1,6 +1,7 @@
 """The `verifier` command. Each handler returns an exit status and imports its engine late."""
 
 import sys
+from typing import Annotated
 
 import typer
 
@@ -26,6 +27,23 @@ app.command("fixtures")(fixtures.fixtures)
 app.command("conform")(fixtures.conform)
 app.command("paper")(paper.paper)
 app.command("instance")(paper.instance)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        print(f"ordinal-verifier {version('ordinal-verifier')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _common_options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Print the version.")
+    ] = False,
+) -> None:
+    """Exists only to give the command its --version."""
 
 
 @app.command("list")

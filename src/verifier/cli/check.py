@@ -7,6 +7,7 @@ from typer import Argument, Option
 
 import verifier
 from verifier.cli import options, reports
+from verifier.cli.outputs import files_named
 from verifier.cli.process import ending_by
 from verifier.cli.terminal import finish, working
 
@@ -74,7 +75,8 @@ def check(
 ) -> None:
     """Certify properties of a mechanism at the given sizes, or find a counterexample."""
     with working(), ending_by(timeout):
-        files = reports.Reports.of(html, latex, figure)
+        inputs = files_named(mechanism, market, domain, command=command)
+        files = reports.Reports.of(html, latex, figure, inputs, checkpoint)
         report = verifier.check(
             options.chosen_mechanism(mechanism, command, answer_timeout, ties, rationalize),
             n,

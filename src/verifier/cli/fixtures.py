@@ -9,6 +9,7 @@ from typer import Argument, Option
 import verifier
 from small_cases.errors import InputError, plural
 from verifier.cli import options
+from verifier.cli.outputs import files_named, require_separate
 from verifier.cli.terminal import finish, show, working
 from verifier.fixtures.writing import SCHEMA
 from verifier.render.words import printable
@@ -52,6 +53,7 @@ def fixtures(
     with working():
         if output is None:
             raise InputError("say where to write the fixtures: -o FILE")
+        require_separate([output], files_named(mechanism, market, domain, command=command))
         count = verifier.write_fixtures(
             options.chosen_mechanism(mechanism, command, answer_timeout, ties, rationalize),
             output,

@@ -1,12 +1,13 @@
 """The report files that `check`, `run` and `paper` can write."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated
 
 from typer import Option
 
-from small_cases.errors import InputError
+from verifier.cli.outputs import require_separate
 
 _PANEL = "Reports"
 Html = Annotated[
@@ -30,19 +31,21 @@ class Reports:
 
     @classmethod
     def of(
-        cls, html: Path | None, latex: Path | None, figure: Path | None, source: Path | None = None
+        cls,
+        html: Path | None,
+        latex: Path | None,
+        figure: Path | None,
+        inputs: Iterable[Path] = (),
+        checkpoint: Path | None = None,
     ) -> "Reports":
         from verifier.render.saving import FIGURES, require_saving
 
         ending = figure.suffix.lower().removeprefix(".") if figure else ""
         wanted = ((html, "html"), (latex, "tex"), (figure, ending if ending in FIGURES else ""))
         files = tuple((path, kind) for path, kind in wanted if path is not None)
-        taken = [source.resolve()] if source else []
+        require_separate([html, latex, figure, checkpoint], inputs)
         for path, kind in files:
             require_saving(path, kind)
-            if path.resolve() in taken:
-                raise InputError(f"{path} is named twice, and would be overwritten")
-            taken.append(path.resolve())
         return cls(files)
 
     def save(self, result: object) -> None:

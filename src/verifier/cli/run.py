@@ -2,7 +2,6 @@
 
 import csv
 from dataclasses import replace
-from pathlib import Path
 from typing import Annotated
 
 from typer import Argument, Option
@@ -10,6 +9,7 @@ from typer import Argument, Option
 import verifier
 from small_cases.errors import InputError
 from verifier.cli import options, reports
+from verifier.cli.outputs import files_named
 from verifier.cli.terminal import finish, working
 from verifier.scopes import market_or
 
@@ -51,7 +51,11 @@ Alternatives = Annotated[
 ]
 Capacity = Annotated[
     str | None,
-    Option(metavar="C", help="Seats for each item: one number, or a list such as 2,1,3."),
+    Option(
+        metavar="C",
+        help="Seats for each item: one number, or a list such as 2,1,3, "
+        "in the order that the output shows under Seats.",
+    ),
 ]
 
 
@@ -100,7 +104,9 @@ def run(
         *names, path = words
         if not names and command is None:
             raise InputError("name a mechanism, and then a preference file")
-        files = reports.Reports.of(html, latex, figure, Path(path))
+        files = reports.Reports.of(
+            html, latex, figure, files_named(*words, market, command=command)
+        )
         mechanisms = [
             options.chosen_mechanism(name, None, None, ties, rationalize) for name in names
         ]

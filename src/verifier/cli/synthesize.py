@@ -8,6 +8,7 @@ from typer import Option
 import verifier
 from small_cases.errors import InputError
 from verifier.cli import options
+from verifier.cli.outputs import files_named, require_separate
 from verifier.cli.process import ending_by
 from verifier.cli.terminal import finish, working
 from verifier.files.writing import require_writable
@@ -58,8 +59,7 @@ def synthesize(
         paths = [path for path in (output, certificate, dimacs) if path is not None]
         for each in paths:
             require_writable(each)
-        if len({path.resolve() for path in paths}) < len(paths):
-            raise InputError("each of -o, --certificate and --dimacs needs a file of its own")
+        require_separate(paths, files_named(domain))
         if randomized and certificate:
             raise InputError("for lotteries the proof is the dual solution, which --json prints")
         result = verifier.synthesize(

@@ -3,7 +3,7 @@
 import importlib.util
 from pathlib import Path
 
-from small_cases.errors import InputError
+from small_cases.errors import InputError, missing_extra
 from verifier.files.writing import replacing, require_writable, write_text
 from verifier.render.blocks import Chart
 from verifier.render.contents.catalogue import blocks_of
@@ -23,7 +23,7 @@ def require_saving(path: Path, kind: str) -> None:
             ".html or .tex"
         )
     if kind != "tex" and not can_draw():
-        raise InputError("pages and figures need Matplotlib and Jinja. Install the extra 'reports'")
+        raise missing_extra("pages and figures need Matplotlib and Jinja", "reports")
     require_writable(path)
 
 

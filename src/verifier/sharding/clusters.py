@@ -7,7 +7,7 @@ from contextlib import contextmanager, suppress
 from itertools import islice
 from typing import Any
 
-from small_cases.errors import InputError, Stopped, VerifierError
+from small_cases.errors import InputError, Stopped, VerifierError, missing_extra
 from verifier.sharding.parcels import run_in_worker
 from verifier.watch import Watch
 
@@ -69,7 +69,7 @@ def connected(address: str) -> Iterator[Cluster]:
     try:
         from distributed import Client
     except ImportError:
-        raise InputError("--scheduler needs Dask. Install the extra 'cluster'") from None
+        raise missing_extra("--scheduler needs Dask", "cluster") from None
     try:
         client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:

@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
-from itertools import chain
+from itertools import chain, islice
 from typing import NamedTuple
 
 from more_itertools import duplicates_everseen
@@ -104,9 +104,12 @@ def strict_rankings(read: Ballots, complete: bool) -> Preferences:
         )
     is_named = all(ballot.agent and ballot.voters == 1 for ballot in read.ballots)
     agents = tuple(ballot.agent or "" for ballot in read.ballots) if is_named else None
-    return Preferences(
-        Electorate(runs), tuple(alternatives.values()), agents, tuple(read.notes), completed
+    again = islice(duplicates_everseen(agents or (), key=fold), 1)
+    notes = (
+        *read.notes,
+        *(f"several agents are called {brief(each)}; all count" for each in again),
     )
+    return Preferences(Electorate(runs), tuple(alternatives.values()), agents, notes, completed)
 
 
 def _order(ballot: Ballot, numbers: dict[str, int]) -> Ranking:
@@ -163,6 +166,13 @@ def _refuse_strays(ballots: Sequence[Ballot], uses: Counter[str], complete: bool
         return
     usual = [key for key, times in uses.items() if times >= len(ballots) - 1]
     rare = {key for key, times in uses.items() if times == 1}
+    last = ballots[-1].labels
+    if len(last) == 1 and fold(last[0]) in rare and all(len(b.labels) > 1 for b in ballots[:-1]):
+        raise InputError(
+            f"{ballots[-1].place}: {brief(last[0])} may be a footer, or an alternative that no "
+            "other "
+            "ballot has. Delete the line, or list the alternatives with --alternatives"
+        )
     if not rare or not usual:
         return
     for ballot in ballots:

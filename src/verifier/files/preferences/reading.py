@@ -11,7 +11,7 @@ from small_cases.validation import naming
 from verifier.files.preferences import preflib
 from verifier.files.preferences.ballots import Ballots, Preferences, by_name, fold, strict_rankings
 from verifier.files.preferences.json_rankings import read_json_rankings
-from verifier.files.preferences.plain_text import read_text_rankings
+from verifier.files.preferences.plain_text import is_counted_list, read_text_rankings
 from verifier.files.preferences.tables import read_table
 from verifier.files.text import parse_json, read_with_encoding
 
@@ -58,7 +58,9 @@ def _ballots(file: PreferenceFile, text: str) -> Ballots:
     if kind is not None and kind not in FORMATS:
         raise unknown_name("format", kind, FORMATS)
     if kind in (None, "choices", "ranks"):
-        return read_table(text, kind, file.header_line, file.ignore_columns)
+        return read_table(
+            text, kind, file.header_line, file.ignore_columns, file.alternatives or ()
+        )
     if file.header_line is not None or file.ignore_columns:
         raise InputError(
             f"--header-line and --ignore-column are for tables, and this was read as {kind}"
@@ -85,6 +87,8 @@ def _kind(suffix: str, text: str, lines: preflib.Lines) -> str | None:
         for _, line in lines[:200]
         if not line.startswith("#")
     ]
+    if is_counted_list(sample):
+        return "text"
     arrows = sum(">" in line or "≻" in line for line in sample)
     if suffix in (".csv", ".tsv"):
         return "text" if arrows and not any(re.search("[,;\t]", line) for line in sample) else None

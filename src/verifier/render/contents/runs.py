@@ -6,6 +6,7 @@ from fractions import Fraction
 from properties import incentives
 from small_cases.errors import plural
 from small_cases.instances import Instance
+from small_cases.matching import Seats
 from small_cases.rationals import Extended
 from small_cases.settings import Outcome
 from verifier.auditing import Audit
@@ -107,6 +108,10 @@ def _welfare(runs: Sequence[Run], titles: Sequence[str]) -> list[Block]:
 def _notes(runs: Sequence[Run]) -> Notes:
     first = runs[0]
     notes = [("Read", each) for each in first.notes]
+    if isinstance(first.setting, Seats) and len(set(first.setting.capacities)) > 1:
+        names = _names(first)
+        seats = (f"{k} for {names.of(item)}" for item, k in enumerate(first.setting.capacities))
+        notes.append(("Seats", ", ".join(seats)))
     notes += [
         ("Assumes", each) for each in dict.fromkeys(a for run in runs for a in run.assumptions)
     ]
@@ -148,15 +153,11 @@ def _allocation(run: Run, names: Names) -> list[Block]:
                 else []
             )
             rows.append([names.agent(agent), names.share(lottery, agent), *place])
-    listed = (
-        f": {', '.join(map(names.agent, unserved))}"
-        if len(unserved) <= _MOST_LISTED_UNSERVED
-        else ""
-    )
-    return [
-        Table(rows),
-        Prose(f"Nothing for {plural(len(unserved), 'agent')}{listed}." if unserved else ""),
-    ]
+    if len(unserved) > _MOST_LISTED_UNSERVED:
+        return [Table(rows), Prose(f"Nothing for {plural(len(unserved), 'agent')}.")]
+    noun = "" if run.agent_names else "agents " if len(unserved) > 1 else "agent "
+    listed = ", ".join(map(names.agent, unserved))
+    return [Table(rows), Prose(f"Nothing for {noun}{listed}." if unserved else "")]
 
 
 def _audit(run: Run) -> list[Block]:
