@@ -51,9 +51,12 @@ def targets():
 
 
 def workers():
-    heading("One worker against two, whole process")
+    heading("One worker against two, whole process, medians of three")
     question = f"max-match -n 5 -m 5 -p pseudomonotone {FACTOR}"
-    one, two = measured(f"{question} --workers 1")[0].seconds, measured(question)[0].seconds
+    one, two = (
+        command(f"check {question} --engine exhaustive --workers {k}", repeats=3).seconds
+        for k in (1, 2)
+    )
     row("max-match -n 5 -m 5", f"{one:.1f} s and {two:.1f} s: {one / two:.2f} ×", one >= 1.7 * two)
 
 

@@ -6,12 +6,18 @@ import platform
 import shlex
 import subprocess
 import sys
-import tempfile
-import time
 from dataclasses import dataclass
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
+# A process inherits its parent's peak memory, so the command is started from a small one.
+_LAUNCHER = """
+import os, sys, time
+start = time.perf_counter()
+_, status, usage = os.wait4(os.posix_spawn(sys.argv[1], sys.argv[1:], os.environ), 0)
+seconds = time.perf_counter() - start
+print(os.waitstatus_to_exitcode(status), seconds, usage.ru_maxrss, file=sys.stderr)
+"""
 
 
 @dataclass(frozen=True)
@@ -30,19 +36,14 @@ def command(arguments: str, repeats: int = 1, as_json: bool = True) -> Measured:
 
 def _once(arguments: str, as_json: bool) -> Measured:
     words = [sys.executable, "-m", "verifier", *shlex.split(arguments), *["--json"] * as_json]
-    with tempfile.TemporaryFile() as output:
-        start = time.perf_counter()
-        process = subprocess.Popen(words, stdout=output, cwd=ROOT)
-        _, status, usage = os.wait4(process.pid, 0)
-        seconds = time.perf_counter() - start
-        process.returncode = os.waitstatus_to_exitcode(status)
-        if process.returncode == 2:
-            raise SystemExit(f"failed: verifier {arguments}")
-        output.seek(0)
-        per_megabyte = 2**20 if sys.platform == "darwin" else 2**10
-        return Measured(
-            seconds, usage.ru_maxrss / per_megabyte, json.load(output) if as_json else {}
-        )
+    launch = [sys.executable, "-c", _LAUNCHER, *words]
+    done = subprocess.run(launch, capture_output=True, text=True, cwd=ROOT, check=True)
+    *errors, last = done.stderr.splitlines()
+    status, seconds, peak = map(float, last.split())
+    if status not in (0, 1, 3):
+        raise SystemExit("\n".join([f"failed: verifier {arguments}", *errors]))
+    per_megabyte = 2**20 if sys.platform == "darwin" else 2**10
+    return Measured(seconds, peak / per_megabyte, json.loads(done.stdout) if as_json else {})
 
 
 def heading(title: str) -> None:

@@ -17,7 +17,7 @@ COLUMNS = {
 }
 
 if __name__ == "__main__":
-    seconds = float(sys.argv[1]) if len(sys.argv) > 1 else 30
+    seconds = float(sys.argv[1]) if len(sys.argv) > 1 else 60
     print(f"| Setting | n | m | {' | '.join(COLUMNS)} |\n|{'---|' * (len(COLUMNS) + 3)}")
     for setting, sizes in SIZES.items():
         for n, m in sizes:
