@@ -1,5 +1,6 @@
 """A checkpoint must never pass for that of another mechanism."""
 
+import os
 import runpy
 import sys
 from pathlib import Path
@@ -147,3 +148,28 @@ def test_lines_of_another_checkpoint_are_not_believed(cli, folder):
     assert [cli(line.format(name)).status for name in ("dictator", "borda")] == [0, 1]
     folder("borda.saved", Path("borda.saved").read_bytes() + Path("dictator.saved").read_bytes())
     assert cli(line.format("borda")).status == 1
+
+
+def test_ordinary_state_does_not_stop_a_new_process_from_resuming(process, folder):
+    folder(
+        "rule.py",
+        """
+        import dataclasses, enum, logging, threading, typing, numpy
+        class Mode(enum.Enum):
+            ONE = 1
+        @dataclasses.dataclass(frozen=True)
+        class Options:
+            place: int = 0
+        class Pair(typing.NamedTuple):
+            first: int
+        log, lock, weights = logging.getLogger(__name__), threading.Lock(), numpy.arange(3)
+        tags = {*"abcdef", frozenset("uvw"), frozenset("tvx"), frozenset("sy")}
+        def rule(profile):
+            with lock:
+                log.debug("%s", (tags, weights, Mode.ONE, Pair(1)))
+            return profile[0][Options().place]
+        """,
+    )
+    line = "check rule.py:rule -n 2 -m 2 -p strongly-truthful --checkpoint saved"
+    runs = [process(line, env=os.environ | {"PYTHONHASHSEED": seed}) for seed in "12"]
+    assert [each.status for each in runs] == [0, 0]

@@ -12,9 +12,9 @@ from mechanisms.base import Mechanism, Rule
 from mechanisms.failures import is_library
 from mechanisms.programs import Program
 from mechanisms.sources import SourceFiles, nested
-from mechanisms.user_modules import folder_of, package_of, sources_of
+from mechanisms.user_modules import folder_of, package_of, sources_of, without_package
 
-_PLAIN = (int, float, complex, str, bytes, Fraction, range, type(None))
+_PLAIN = (bool, int, float, complex, bytes, Fraction, range, type(None))
 # What Python keeps in a class for its own use.
 _BOOKKEEPING = ("_abc", "__dataclass_", "__slotnames__", "__module__", "__firstlineno__")
 
@@ -39,7 +39,9 @@ class Footprint:
         seen: dict[int, tuple[int, object]] = {}
         while waiting:
             value = waiting.pop()
-            if type(value) in _PLAIN or type(value) is bool:
+            if type(value) is str:
+                yield without_package(value)
+            elif type(value) in _PLAIN:
                 yield hex(value) if type(value) is int else value
             elif id(value) in seen and type(value) is not tuple:
                 yield "again", seen[id(value)][0]
@@ -54,7 +56,7 @@ class Footprint:
         if type(value) in (list, tuple):
             return list(value)
         if isinstance(value, set | frozenset):
-            return sorted(value, key=repr)
+            return sorted(value, key=_steady_repr)
         if isinstance(value, CodeType):
             return [value.co_code, value.co_names, value.co_consts]
         if isinstance(value, FunctionType):
@@ -146,6 +148,13 @@ class Footprint:
 def _named(namespace: Mapping[str, Any], names: list[str]) -> list[tuple[str, Any]]:
     # Python's own entries, such as __name__ and __file__, differ from run to run.
     return [(name, namespace[name]) for name in names if name in namespace and name[-2:] != "__"]
+
+
+def _steady_repr(value: object) -> str:
+    """The order within a set differs from run to run."""
+    if isinstance(value, frozenset):
+        return repr(sorted(map(_steady_repr, value)))
+    return repr(tuple(map(_steady_repr, value)) if isinstance(value, tuple) else value)
 
 
 def _is_new(entry: tuple[str, Any], entries: list[tuple[str, Any]]) -> bool:

@@ -8,6 +8,7 @@ inside a function, and still finds ours everywhere else.
 import builtins
 import importlib
 import importlib.util
+import re
 import secrets
 import sys
 from collections.abc import Mapping, Sequence
@@ -61,6 +62,11 @@ def package_of(value: object) -> str | None:
     home = value.__name__ if isinstance(value, ModuleType) else getattr(value, "__module__", "")
     package = str(home).partition(".")[0]
     return package if package in _sources else None
+
+
+def without_package(text: str) -> str:
+    """Drops a private package's name, which is new on each load, from text such as `__name__`."""
+    return re.sub(rf"{_PREFIX}\w+\.?", "", text)
 
 
 def folder_of(package: str) -> Path:
