@@ -10,6 +10,7 @@ from typing import Any
 
 from mechanisms.base import Mechanism, Rule
 from mechanisms.failures import is_library
+from mechanisms.functions import MARKS
 from mechanisms.programs import Program
 from mechanisms.sources import SourceFiles, nested
 from mechanisms.user_modules import folder_of, package_of, sources_of, without_package
@@ -96,7 +97,7 @@ class Footprint:
             function.__kwdefaults__,
             cells,
             used,
-            [entry for entry in vars(function).items() if entry[0] != "__verifier__"],
+            [entry for entry in vars(function).items() if entry[0] != MARKS],
         ]
 
     def _class(self, kind: type) -> list[Any]:

@@ -12,18 +12,18 @@ Function = TypeVar("Function", bound=Callable[..., object])
 KINDS = ("voting", "matching", "matroid", "scheduling")
 SYMMETRIES = ("anonymous", "neutral", "tops-only")
 # Decorators leave their findings in this attribute, so the function stays an ordinary one.
-_MARKS = "__verifier__"
+MARKS = "__verifier__"
 
 
 def mark(function: Function, **marks: object) -> Function:
     if not inspect.isfunction(function):
         raise InputError(f"this decorator needs a plain function, not {function!r}")
-    setattr(function, _MARKS, {**marks_of(function), **marks})
+    setattr(function, MARKS, {**marks_of(function), **marks})
     return function
 
 
 def marks_of(function: object) -> dict[str, Any]:
-    marks: dict[str, Any] = getattr(function, _MARKS, {})
+    marks: dict[str, Any] = getattr(function, MARKS, {})
     return marks
 
 

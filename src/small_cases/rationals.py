@@ -77,3 +77,8 @@ def to_sympy(value: Extended | int) -> Any:
     import sympy
 
     return sympy.oo if value == INFINITY else sympy.Rational(*value.as_integer_ratio())
+
+
+def extended(value: object, what: str) -> Extended:
+    """A stored factor: a rational, or "inf"."""
+    return INFINITY if value == "inf" else rational(value, what)

@@ -15,7 +15,7 @@ import numpy as np
 
 from properties.base import LocalAxiom
 from small_cases.rankings import Profile
-from small_cases.rationals import INFINITY, rational
+from small_cases.rationals import extended
 from verifier.exhaustive.classes import Classes
 from verifier.exhaustive.crashes import explaining_crashes
 from verifier.exhaustive.evaluation.base import Evaluator
@@ -233,7 +233,7 @@ def _part_from_json(data: Any) -> Search:
         name: Finding(
             profile and tuple(map(tuple, profile)),
             agent,
-            None if value is None else INFINITY if value == "inf" else rational(value, "a value"),
+            None if value is None else extended(value, "a value"),
             violating,
             frozenset(cleared),
         )

@@ -12,7 +12,7 @@ from properties.universal import MOST_PROFILES, UNIVERSALLY_TRUTHFUL, Event, Sep
 from small_cases.domains import ExplicitDomain, ProfileSpace
 from small_cases.errors import InputError, InvalidAnswer, unknown_name
 from small_cases.rankings import as_permutation
-from small_cases.rationals import INFINITY, Extended, rational
+from small_cases.rationals import Extended, extended, rational
 from small_cases.settings import Setting
 from small_cases.validation import list_of, naming, number_within, table_with
 from verifier.bounds import Bound, Limit
@@ -82,9 +82,7 @@ def _claim(result: Mapping[str, Any], mechanism: Mechanism, market: Setting | No
         bound = Bound.of(table_with(result, "the result", ["at_most"])["at_most"])
         return Claim(asked, space, witness, limit=bound.at(n=space.setting.n, m=space.setting.m))
     value = table_with(result, "the result", ["value"])["value"]
-    return Claim(
-        asked, space, witness, value=INFINITY if value == "inf" else rational(value, "value")
-    )
+    return Claim(asked, space, witness, value=extended(value, "value"))
 
 
 def space_from_json(

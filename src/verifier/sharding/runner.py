@@ -15,7 +15,6 @@ from verifier.files.settings import setting_to_json
 from verifier.pools import Pool, for_python_code
 from verifier.questions import Question
 from verifier.sharding import checkpoints
-from verifier.sharding.parcels import packed
 from verifier.watch import Watch
 
 if TYPE_CHECKING:
@@ -55,6 +54,8 @@ class Runner:
             number for number in range(phase.count) if saved is None or (name, number) not in saved
         )
         if self.cluster is not None and phase.can_travel:
+            from verifier.sharding.parcels import packed
+
             fresh = self.cluster.run(packed(phase.task, question, answers), missing, watch)
         else:
             fresh = pool(phase.task, missing, question.workers, watch)

@@ -10,7 +10,7 @@ from properties.constraints import AtProfile, Clauses, Constraint
 from properties.pareto import PARETO
 from properties.rank_factor import RANK_FACTOR, ratio
 from small_cases.errors import InputError
-from small_cases.rationals import INFINITY, rational
+from small_cases.rationals import extended
 from small_cases.solving import Deadline, is_satisfiable
 from small_cases.validation import list_of, naming, table_with
 from verifier.bounds import Bound
@@ -95,7 +95,7 @@ def _agreement(result: Mapping[str, Any], goal: Goal) -> dict[str, bool]:
 
 def _is_next_factor(claimed: object, goal: Goal) -> bool:
     """Whether the goal rules out just the factors below this one that n agents allow."""
-    value = INFINITY if claimed == "inf" else rational(claimed, "value")
+    value = extended(claimed, "value")
     counts = range(1, goal.space.setting.n + 1)
     below = (ratio(most, served) for most in counts for served in range(most + 1))
     return not goal.admits(value) and all(goal.admits(each) for each in below if each < value)

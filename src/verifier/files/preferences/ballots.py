@@ -170,8 +170,7 @@ def _refuse_strays(ballots: Sequence[Ballot], uses: Counter[str], complete: bool
     if len(last) == 1 and fold(last[0]) in rare and all(len(b.labels) > 1 for b in ballots[:-1]):
         raise InputError(
             f"{ballots[-1].place}: {brief(last[0])} may be a footer, or an alternative that no "
-            "other "
-            "ballot has. Delete the line, or list the alternatives with --alternatives"
+            "other ballot has. Delete the line, or list the alternatives with --alternatives"
         )
     if not rare or not usual:
         return

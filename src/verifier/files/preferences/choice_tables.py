@@ -66,8 +66,8 @@ def _require_no_preferences(
     if table.header is None and all(map(str.isdecimal, values)) and not _are_ids(values):
         raise InputError(
             f"line {table.rows[0].line}: the numbers in {table.label(column)} may count the "
-            "voters, "
-            f"or name them. Add a header that calls it 'count', or say --ignore-column {column + 1}"
+            "voters, or name them. Add a header that calls it 'count', or say --ignore-column "
+            f"{column + 1}"
         )
 
 

@@ -24,8 +24,9 @@ def read_text_rankings(lines: Sequence[tuple[int, str]]) -> Ballots:
     plain = [line for _, line in lines if not line.startswith("#")]
     if is_counted_list(plain):
         lines = [(number, re.sub(r",(?![^{}]*\})", ">", line)) for number, line in lines]
-    later = {fold(piece) for _, line in lines if line[0] != "#" for piece in _pieces(line)[1:]}
-    rows = [(number, _pieces(line)) for number, line in lines if not _is_comment(line, later)]
+    split = [(number, _pieces(line)) for number, line in lines]
+    later = {fold(each) for _, (first, *rest) in split if first[:1] != "#" for each in rest}
+    rows = [(number, pieces) for number, pieces in split if not _is_comment(pieces, later)]
     ballots: list[Ballot] = []
     notes = []
     for number, (first, *rest) in rows:
@@ -53,10 +54,10 @@ def read_text_rankings(lines: Sequence[tuple[int, str]]) -> Ballots:
     return Ballots(ballots, notes=notes)
 
 
-def _is_comment(line: str, names: set[str]) -> bool:
-    if not line.startswith("#"):
+def _is_comment(pieces: list[str], names: set[str]) -> bool:
+    first, *rest = pieces
+    if not first.startswith("#"):
         return False
-    first, *rest = _pieces(line)
     return fold(first) not in names and not (rest and first[1:2].isdigit())
 
 

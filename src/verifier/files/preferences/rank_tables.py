@@ -21,18 +21,20 @@ def is_mostly_ranks(table: Table, column: int) -> bool:
     return 2 * sum(rank_in(value) is not None for value in values) > len(values)
 
 
+def _are_rankings(table: Table, columns: Sequence[int], best: int) -> bool:
+    ranks = list(range(best, best + len(columns)))
+    return all(sorted(rank_in(row.cells[c]) or 0 for c in columns) == ranks for row in table.rows)
+
+
 def alternatives_among(table: Table, doubtful: Sequence[int]) -> Sequence[int]:
     """Of the columns with a header such as Time or Weight, those that complete each ranking."""
     plain = [c for c in table.columns if c not in doubtful and is_mostly_ranks(table, c)]
-
-    def are_rankings(columns: Sequence[int]) -> bool:
-        ranks = list(range(1, len(columns) + 1))
-        return all(
-            sorted(rank_in(row.cells[c]) or 0 for c in columns) == ranks for row in table.rows
-        )
-
     numeric = [c for c in doubtful if is_mostly_ranks(table, c) and not is_id(table.title(c))]
-    fitting = [extra for extra in powerset(numeric[:8]) if plain and are_rankings([*plain, *extra])]
+    fitting = [
+        extra
+        for extra in powerset(numeric[:8])
+        if plain and _are_rankings(table, [*plain, *extra], best=1)
+    ]
     if len(fitting) > 1:
         raise InputError(
             f"{table.label(fitting[1][-1])} may be an alternative, or not. List the alternatives "
@@ -67,10 +69,7 @@ def read_ranks(table: Table, listed: Sequence[str]) -> Ballots:
                 f"nobody ranks {table.label(column)}. If it is no alternative, say --ignore-column"
             )
     titles = _without_question([table.title(column) for column in table.columns])
-    from_zero = all(
-        sorted(rank_in(row.cells[c]) or 0 for c in table.columns) == list(range(len(titles)))
-        for row in table.rows
-    )
+    from_zero = _are_rankings(table, table.columns, best=0)
     ballots = []
     for row in table.rows:
         tiers = defaultdict(list)
